@@ -1,0 +1,11 @@
+import { isAbsolute } from 'node:path';
+
+// The source is many small files; bundled, the command starts without resolving each of them.
+export default {
+  input: {
+    index: 'src/index.ts',
+  },
+  platform: 'node',
+  external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),
+  output: { dir: 'dist', format: 'esm', cleanDir: true, chunkFileNames: '[name]-[hash].js' },
+};

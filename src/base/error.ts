@@ -1,0 +1,63 @@
+/** A place in a source file. Lines and columns count from 1. */
+export interface Position {
+  file?: string | undefined;
+  line?: number | undefined;
+  column?: number | undefined;
+}
+
+export interface ErrorDetails extends Position {
+  cause?: unknown;
+  /** The stream stage or plugin that failed. */
+  plugin?: string | undefined;
+  /** What to do about it. */
+  hint?: string | undefined;
+  /** The whole text of `file`, for a code frame when the file is not on disk. */
+  source?: string | undefined;
+  /** The single failures, when one error stands for several. */
+  errors?: MillraceError[] | undefined;
+}
+
+/** The one error type. Its message reads `file:line:column: reason hint`; its `code` is stable. */
+export class MillraceError extends Error {
+  override name = 'MillraceError';
+  code: string;
+  /** The message without its position and hint. */
+  reason: string;
+  declare file?: string;
+  declare line?: number;
+  declare column?: number;
+  declare plugin?: string;
+  declare hint?: string;
+  declare source?: string;
+  declare errors?: MillraceError[];
+
+  constructor(code: string, reason: string, details: ErrorDetails = {}) {
+    const { cause, source, ...shown } = details;
+    const place = formatPosition(details);
+    const text = details.hint ? `${reason.replace(/\.$/, '')}. ${details.hint}` : reason;
+    super(place ? `${place}: ${text}` : text, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.reason = reason;
+    Object.assign(this, Object.fromEntries(Object.entries(shown).filter(([, value]) => value !== undefined)));
+    // Hidden, so that logging the error does not print a whole file.
+    Object.defineProperty(this, 'source', { value: source, writable: true, configurable: true });
+  }
+}
+
+export function formatPosition({ file, line, column }: Position): string {
+  if (file === undefined) return line === undefined ? '' : `line ${line}`;
+  return [file, line, line && column].filter(Boolean).join(':');
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(thrown: unknown): string {
+  if (typeof thrown !== 'object' || thrown === null) return String(thrown);
+  return 'message' in thrown ? String(thrown.message) : JSON.stringify(thrown);
+}
+
+/** Wraps a foreign error. One of ours passes as it is, since it already knows its place best. */
+export function toError(thrown: unknown, code: string, details: ErrorDetails = {}): MillraceError {
+  return thrown instanceof MillraceError
+    ? thrown
+    : new MillraceError(code, messageOf(thrown), { ...details, cause: thrown });
+}

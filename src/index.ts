@@ -1,0 +1,1 @@
+export { MillraceError } from './base/error.ts';
