@@ -1,0 +1,70 @@
+import { readDate, readFloat, readInteger } from './yaml-scalars.ts';
+
+/** Tabs, controls, a CR outside CRLF, and the characters that YAML treats as breaks or refuses. */
+const UNUSUAL = /[^\n\r -~\xa0-\u2027\u202a-\ud7ff\ue000-\ufefe\uff00-\ufffd\u{10000}-\u{10ffff}]|\r(?!\n)/u;
+const PAIR = /^([A-Za-z][\w-]{0,99}):(?: +|$)/;
+const ITEM = /^ *- +/;
+const IGNORED = /^ *(?:#|$)/;
+const QUOTED = /^(?:"[^"\\]*"|'[^']*')$/;
+const NOT_PLAIN = /^[-?:,[\]{}#&*!|>'"%@`<=]|: | #|:$/;
+
+const WORDS = new Map<string, boolean | null>([
+  ...['true', 'True', 'TRUE'].map((word) => [word, true] as const),
+  ...['false', 'False', 'FALSE'].map((word) => [word, false] as const),
+  ...['null', 'Null', 'NULL', '~'].map((word) => [word, null] as const),
+]);
+
+/**
+ * Reads the YAML that most front matter is: keys whose values are one-line scalars, or lists of them.
+ * Returns undefined at the first doubt, and js-yaml takes over. A site that stays within this never loads it.
+ */
+export function readFlatYaml(text: string): Record<string, unknown> | undefined {
+  if (UNUSUAL.test(text)) return undefined;
+  const data: Record<string, unknown> = {};
+  let list: { key: string; items: unknown[]; indent?: number } | undefined;
+
+  for (const whole of text.split('\n')) {
+    const line = trimSpaces(whole);
+    const pair = PAIR.exec(line);
+    if (pair) {
+      const key = pair[1]!;
+      const rest = line.slice(pair[0].length);
+      const value = rest === '' ? null : rest.startsWith('[') ? readFlowList(rest) : readScalar(rest);
+      if (value === undefined || WORDS.has(key) || Object.hasOwn(data, key)) return undefined;
+      data[key] = value;
+      list = rest === '' ? { key, items: [] } : undefined;
+    } else if (!IGNORED.test(line)) {
+      const dash = ITEM.exec(line)?.[0];
+      if (!list || !dash) return undefined;
+      const indent = dash.indexOf('-');
+      const value = readScalar(line.slice(dash.length));
+      if (value === undefined || indent !== (list.indent ??= indent)) return undefined;
+      list.items.push(value);
+      data[list.key] = list.items;
+    }
+  }
+  return data;
+}
+
+function readFlowList(text: string): unknown[] | undefined {
+  if (text === '[]') return [];
+  const inner = text.slice(1, -1);
+  if (!text.endsWith(']') || /[[\]{}:]/.test(inner)) return undefined;
+  // A comma within quotes leaves two halves that are no scalars.
+  const items = inner.split(',').map((item) => readScalar(trimSpaces(item).replace(/^ +/, '')));
+  return items.includes(undefined) ? undefined : items;
+}
+
+function readScalar(text: string): unknown {
+  if (QUOTED.test(text)) return text.slice(1, -1);
+  if (text === '' || NOT_PLAIN.test(text)) return undefined;
+  if (/^[\d+.]/.test(text)) return readDate(text) ?? readInteger(text) ?? readFloat(text) ?? text;
+  return WORDS.has(text) ? WORDS.get(text) : text;
+}
+
+/** Unlike `trimEnd`, keeps a no-break space, which is text to YAML. */
+function trimSpaces(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === ' ' || text[end - 1] === '\r') end--;
+  return text.slice(0, end);
+}

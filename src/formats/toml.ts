@@ -1,0 +1,37 @@
+import type * as SmolToml from 'smol-toml';
+import { messageOf } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import { MAX_DEPTH, tooDeep, vet } from './limits.ts';
+import { positionAt, syntaxError, type Source } from './source.ts';
+
+const smolToml = lazy<typeof SmolToml>('smol-toml');
+
+/** A dotted key makes a table for each part, and the parser's own limit does not count those. */
+const DEEP_KEY = new RegExp(String.raw`^[ \t[]*(?:(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){${MAX_DEPTH}}`, 'm');
+
+export function parseToml(source: Source): unknown {
+  const deepKey = DEEP_KEY.exec(source.text);
+  if (deepKey) throw tooDeep(source, positionAt(source.text, deepKey.index));
+  return toPlain(vet(load(source), source));
+}
+
+function load(source: Source): unknown {
+  try {
+    return smolToml().parse(source.text, { maxDepth: MAX_DEPTH, unsafeKeyBehaviour: 'keep' });
+  } catch (cause) {
+    const { line, column } = cause as Partial<SmolToml.TomlError>;
+    const reason = messageOf(cause).replace(/^Invalid TOML document: |\n.*/gs, '');
+    if (reason.includes('excessively nested')) throw tooDeep(source, { line, column });
+    throw syntaxError(source, 'TOML', reason, { line, column, cause });
+  }
+}
+
+/** Gives the same kinds of value as YAML does: ordinary objects and dates. A time of day becomes text. */
+function toPlain(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(toPlain);
+  if (value instanceof smolToml().TomlDate) {
+    return value.isTime() ? value.toISOString().replace(/\.000$/, '') : new Date(value.getTime());
+  }
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlain(item)]));
+}

@@ -1,0 +1,66 @@
+import type * as JsYaml from 'js-yaml';
+import { messageOf, type MillraceError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import { grayMatter } from './gray-matter.ts';
+import { MAX_ALIASED_VALUES, MAX_DEPTH, tooDeep, tooManyAliases, vet } from './limits.ts';
+import { syntaxError, type Source } from './source.ts';
+import { readDate, readFloat, readInteger } from './yaml-scalars.ts';
+
+const jsYaml = lazy<typeof JsYaml>('js-yaml');
+// The parser counts a level or two more than the data has. `vet` holds the exact limit.
+const LIMITS = { maxDepth: MAX_DEPTH + 10, maxTotalMergeKeys: MAX_ALIASED_VALUES };
+let schema: JsYaml.Schema | undefined;
+
+/** Parses one YAML document. Text with nothing in it gives undefined. */
+export function parseYaml(source: Source): unknown {
+  const documents = loadDocuments(source).filter((document) => document != null);
+  if (documents.length > 1) {
+    const line = source.text.split('\n').findLastIndex((text) => /^(?:---|\.\.\.)(?:\s|$)/.test(text)) + 1;
+    throw syntaxError(source, 'YAML', 'it holds several documents', { line, hint: 'Make them items of one list.' });
+  }
+  return vet(documents[0], source);
+}
+
+function loadDocuments(source: Source): unknown[] {
+  try {
+    return jsYaml().loadAll(source.text, { schema: (schema ??= createSchema()), ...LIMITS });
+  } catch (strictError) {
+    const error = explain(strictError, source);
+    if (error.code === 'DATA_TOO_DEEP' || error.code === 'DATA_TOO_LARGE') throw error;
+    try {
+      // gray-matter's engine is the js-yaml 3 that assemble had. It forgives more, such as a list that runs on unindented.
+      return [grayMatter().engines.yaml.parse(source.text, LIMITS)];
+    } catch {
+      throw error;
+    }
+  }
+}
+
+function createSchema(): JsYaml.Schema {
+  const { CORE_SCHEMA, NOT_RESOLVED, defineScalarTag, mergeTag } = jsYaml();
+  const scalar = (name: string, read: (text: string) => unknown) =>
+    defineScalarTag(`tag:yaml.org,2002:${name}`, {
+      implicit: true,
+      implicitFirstChars: '0123456789+-.'.split(''),
+      resolve: (text) => read(text) ?? NOT_RESOLVED,
+      identify: () => false,
+    });
+  return CORE_SCHEMA.withTags(
+    scalar('int', readInteger),
+    scalar('float', readFloat),
+    scalar('timestamp', readDate),
+    mergeTag,
+  );
+}
+
+function explain(cause: unknown, source: Source): MillraceError {
+  const { reason = messageOf(cause), mark } = cause as Partial<JsYaml.YAMLException>;
+  const position = mark ? { line: mark.line + 1, column: mark.column + 1 } : {};
+  if (reason.includes('maxDepth')) return tooDeep(source, position);
+  if (reason.includes('maxTotalMergeKeys')) return tooManyAliases(source, position);
+
+  const line = source.text.split('\n', position.line ?? 0).at(-1) ?? '';
+  const needsQuotes = /^\s*[\w-]+: +(?:[@`*%]|[^"'[{\s].*: )/.test(line);
+  const hint = needsQuotes ? 'Put the value in quotes.' : undefined;
+  return syntaxError(source, 'YAML', reason, { ...position, hint, cause });
+}
