@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path';
 export default {
   input: {
     index: 'src/index.ts',
+    sideburns: 'src/sideburns.ts',
   },
   platform: 'node',
   external: (id) => !id.startsWith('.') && !id.startsWith('src/') && !isAbsolute(id),

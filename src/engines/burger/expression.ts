@@ -1,0 +1,46 @@
+/** Where a loop variable is kept: in the block at this depth, as its item or as its counter. */
+export interface Variable {
+  depth: number;
+  part: 'item' | 'counter';
+}
+
+export interface Expression {
+  /** The loop variables that the code mentions. */
+  variables: Variable[];
+  /** Given the helpers, a function of `$` and the values of `variables`. */
+  link: (helpers: object) => (args: unknown, ...values: unknown[]) => unknown;
+}
+
+const NAMES = /[$_\p{ID_Start}][$\p{ID_Continue}]*/gu;
+const WHOLE_NAME = new RegExp(`^${NAMES.source}$`, 'u');
+
+/**
+ * Each expression is a function of its own. So an error is known to be that tag's, and no name in a template can
+ * collide with generated code. Throws what JavaScript throws for bad syntax.
+ */
+export function compileExpression(code: string, findVariable: (name: string) => Variable | undefined): Expression {
+  if (code.trim() === '') throw new SyntaxError('An expression is missing');
+  const names = [...new Set(code.match(NAMES))].filter(findVariable);
+  // `with` lets helpers be called by name without being known yet. The line break ends a trailing comment.
+  const link = define(`with (arguments[0]) return function ($, ${names.join()}) { 'use strict'; return (${code}\n); }`);
+  return { variables: names.map((name) => findVariable(name) as Variable), link: link as Expression['link'] };
+}
+
+export function constant(value: unknown): Expression {
+  return { variables: [], link: () => () => value };
+}
+
+export function isVariableName(name: string): boolean {
+  if (name === '$' || !WHOLE_NAME.test(name)) return false;
+  try {
+    define(`'use strict'; let ${name};`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function define(body: string): unknown {
+  // oxlint-disable-next-line typescript/no-implied-eval -- Burger's expressions are JavaScript.
+  return new Function(body);
+}

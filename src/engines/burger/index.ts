@@ -1,0 +1,40 @@
+import { posix } from 'node:path';
+import { ProgramCache } from '../program-cache.ts';
+import { TemplateSource } from '../template-source.ts';
+import { parse } from './parse.ts';
+import { Run } from './run.ts';
+
+export interface BurgerOptions {
+  /** The sources of components, by their path from the main template's folder. */
+  partials?: Readonly<Record<string, string>>;
+  /** Functions that expressions may call by name. */
+  helpers?: Readonly<Record<string, unknown>>;
+  /** What errors call the template. */
+  file?: string;
+}
+
+export type BurgerTemplate = (args?: object, options?: BurgerOptions) => string;
+
+/** Compiles a template once. Options given here are the defaults of every render. */
+function compile(template: string, defaults?: BurgerOptions): BurgerTemplate {
+  const program = parse(new TemplateSource(template, defaults?.file));
+  const cache = new ProgramCache(parse);
+
+  return (args, given) => {
+    const partials = { ...defaults?.partials, ...given?.partials };
+    const helpers = { ...defaults?.helpers, ...given?.helpers };
+    let sources: Map<string, string> | undefined;
+    const findComponent = (path: string) => {
+      sources ??= new Map(Object.entries(partials).map(([key, text]) => [posix.join('.', key), text]));
+      const text = sources.get(path);
+      return text === undefined ? undefined : { program: cache.get(path, text), path };
+    };
+    return new Run({ program, path: '' }, args ?? {}, { helpers, findComponent }).render();
+  };
+}
+
+/** Renders a Burger template. Its expressions are JavaScript and run unsandboxed; they see `args` as `$`. */
+export function burger(template: string, args?: object, options?: BurgerOptions): string {
+  return compile(template, options)(args);
+}
+burger.compile = compile;

@@ -1,0 +1,21 @@
+import type He from 'he';
+import { MillraceError } from '../../base/error.ts';
+import { lazy } from '../../base/lazy.ts';
+import { renderMarkdown } from '../../formats/markdown.ts';
+import type { Format } from './tags.ts';
+
+const he = lazy<typeof He>('he');
+
+export function print(value: unknown, format: Format): string {
+  if (format === 'markdown') {
+    if (typeof value === 'string') return renderMarkdown(value);
+    throw new MillraceError('RENDER_FAILED', `Expected a string of Markdown, but got ${kindOf(value)}`);
+  }
+  // oxlint-disable-next-line typescript/no-base-to-string -- Any value prints as JavaScript converts it.
+  const text = String(value ?? '');
+  return format === 'raw' ? text : he().escape(text);
+}
+
+export function kindOf(value: unknown): string {
+  return value === null ? 'null' : typeof value;
+}

@@ -1,0 +1,21 @@
+import { MillraceError } from '../base/error.ts';
+
+/** Recursion is allowed, since data may end it; only its depth shows that it will not end. */
+export const MAX_IMPORT_DEPTH = 500;
+
+const MAX_NAMES_SHOWN = 12;
+
+/** The error for imports nested too deeply. It names the way into the cycle, and one lap of it. */
+export function runawayError(chain: readonly string[]): MillraceError {
+  const last = chain.length - 1;
+  const lap = last - chain.lastIndexOf(chain[last] ?? '', last - 1);
+  let end = last;
+  while (end > lap && chain[end - 1] === chain[end - 1 - lap]) end--;
+
+  const names = chain.slice(0, end + 1);
+  if (names.length > MAX_NAMES_SHOWN) names.splice(1, names.length - MAX_NAMES_SHOWN, '…');
+  return new MillraceError(
+    'PARTIAL_CYCLE',
+    `Templates are nested more than ${MAX_IMPORT_DEPTH} deep: ${names.join(' → ')} → …`,
+  );
+}

@@ -1,0 +1,105 @@
+import type { TemplateSource } from '../template-source.ts';
+import { type BlockSigil, findTags, type Tag } from './tags.ts';
+
+export type Path = readonly string[];
+
+export interface Opener {
+  kind: 'open';
+  offset: number;
+  sigil: BlockSigil;
+  path: Path;
+  /** The index of the first step past the block. */
+  after: number;
+}
+
+export type Step =
+  | Opener
+  | { kind: 'text'; offset: number; text: string }
+  | { kind: 'print'; offset: number; path: Path; escaped: boolean; set: string | undefined }
+  | { kind: 'import'; offset: number; name: string }
+  | { kind: 'directive'; offset: number; key: string; value: string }
+  | { kind: 'close'; offset: number };
+
+/** A compiled template. Its steps are a flat list with jumps, so no depth of nesting needs recursion. */
+export interface Program {
+  source: TemplateSource;
+  steps: Step[];
+  /** Set when the last line was a lone tag with no line break of its own to give up. */
+  dropsLastBreak: boolean;
+}
+
+export function parse(source: TemplateSource): Program {
+  const { text } = source;
+  const steps: Step[] = [];
+  const open: Opener[] = [];
+  let dropsLastBreak = false;
+  let cursor = 0;
+
+  const copyUpTo = (end: number) => {
+    if (end > cursor) steps.push({ kind: 'text', offset: cursor, text: text.slice(cursor, end) });
+  };
+
+  for (const tag of findTags(text)) {
+    const line = tag.kind === 'print' || tag.kind === 'import' ? undefined : lineHoldingOnly(tag, text);
+    copyUpTo(line?.start ?? tag.start);
+    cursor = line?.end ?? tag.end;
+    dropsLastBreak = line?.isTerminated === false;
+
+    const step = toStep(tag);
+    steps.push(step);
+    if (step.kind === 'open') open.push(step);
+    if (tag.kind === 'close') matchOpener(tag, open.pop(), source).after = steps.length;
+  }
+  copyUpTo(text.length);
+
+  const unclosed = open.pop();
+  if (unclosed) {
+    throw source.syntaxError(unclosed.offset, `[[${spell(unclosed)}]] is never closed`, {
+      hint: `End it with [[/${spell(unclosed)}]].`,
+    });
+  }
+  return { source, steps, dropsLastBreak };
+}
+
+function toStep(tag: Tag): Step {
+  const offset = tag.start;
+  switch (tag.kind) {
+    case 'print':
+      return { kind: 'print', offset, path: tag.path.split('.'), escaped: tag.escaped, set: tag.set };
+    case 'import':
+      return { kind: 'import', offset, name: tag.name };
+    case 'directive':
+      return { kind: 'directive', offset, key: tag.key, value: tag.value };
+    case 'open':
+      return { kind: 'open', offset, sigil: tag.sigil, path: tag.path.split('.'), after: 0 };
+    case 'close':
+      return { kind: 'close', offset };
+  }
+}
+
+function matchOpener(
+  closer: Tag & { sigil: string; path: string },
+  opener: Opener | undefined,
+  source: TemplateSource,
+) {
+  const found = `${closer.sigil} ${closer.path}`;
+  if (!opener) throw source.syntaxError(closer.start, `[[/${found}]] closes nothing`);
+  if (spell(opener) !== found) {
+    throw source.syntaxError(closer.start, `Expected [[/${spell(opener)}]], but found [[/${found}]]`);
+  }
+  return opener;
+}
+
+const spell = ({ sigil, path }: Opener) => `${sigil} ${path.join('.')}`;
+const isBlank = (character: string | undefined) => character === ' ' || character === '\t';
+
+/** The tag's whole line, with its line break, if nothing but blanks shares it. */
+function lineHoldingOnly({ start, end }: Tag, text: string) {
+  while (isBlank(text[start - 1])) start--;
+  if (start > 0 && text[start - 1] !== '\n') return undefined;
+
+  while (isBlank(text[end])) end++;
+  if (end === text.length) return { start, end, isTerminated: false };
+  if (text[end] === '\r') end++;
+  return text[end] === '\n' ? { start, end: end + 1, isTerminated: true } : undefined;
+}

@@ -1,0 +1,150 @@
+import { MillraceError } from '../../base/error.ts';
+import { MAX_IMPORT_DEPTH, runawayError } from '../runaway.ts';
+import { escape, type EscapeSets } from './escape.ts';
+import type { Opener, Path, Program, Step } from './parse.ts';
+import { itemName, readPath, Scope } from './scope.ts';
+
+/** The defaults, the caller's options and the directives in force. Never changed: a directive makes a copy. */
+export type Settings = Readonly<Record<string, unknown>>;
+
+export type Importable = Program | ((data: unknown, settings: Settings) => unknown);
+
+/** What stays the same throughout a render, imports included. */
+export interface Environment {
+  escapeSets: EscapeSets;
+  findImport(name: string): Importable | undefined;
+  /** What to suggest when there is no import of that name. */
+  hintFor?(name: string): string | undefined;
+}
+
+interface Loop {
+  list: ArrayLike<unknown>;
+  length: number;
+  name: Path;
+  turn: number;
+  firstStep: number;
+}
+
+/** What to restore when a block ends. */
+interface Block {
+  scope: Scope;
+  settings: Settings;
+  loop: Loop | undefined;
+}
+
+// Rendering is synchronous, so one list serves all, and it sees a cycle that passes through a user's function too.
+const importChain: string[] = [];
+
+/** One pass through one template. */
+export class Run {
+  readonly #program: Program;
+  readonly #environment: Environment;
+  readonly #blocks: Block[] = [];
+  #scope: Scope;
+  #settings: Settings;
+  #next = 0;
+
+  constructor(program: Program, scope: Scope, settings: Settings, environment: Environment) {
+    this.#program = program;
+    this.#scope = scope;
+    this.#settings = settings;
+    this.#environment = environment;
+  }
+
+  render(): string {
+    const { steps, source, dropsLastBreak } = this.#program;
+    let output = '';
+    for (let step; (step = steps[this.#next++]);) {
+      try {
+        output += this.#perform(step);
+      } catch (thrown) {
+        throw source.blame(step.offset, thrown);
+      }
+    }
+    if (!dropsLastBreak || !output.endsWith('\n')) return output;
+    return output.slice(0, output.endsWith('\r\n') ? -2 : -1);
+  }
+
+  #perform(step: Step): string {
+    switch (step.kind) {
+      case 'text':
+        return step.text;
+      case 'print': {
+        const text = toText(this.#scope.read(step.path));
+        return step.escaped ? escape(text, this.#environment.escapeSets, step.set ?? this.#settings.escape) : text;
+      }
+      case 'import':
+        return this.#import(step.name);
+      case 'directive':
+        this.#settings = { ...this.#settings, [step.key]: step.value };
+        return '';
+      case 'open':
+        this.#open(step);
+        return '';
+      case 'close':
+        this.#close();
+        return '';
+    }
+  }
+
+  #open({ sigil, path, after }: Opener): void {
+    const block: Block = { scope: this.#scope, settings: this.#settings, loop: undefined };
+    const target = sigil === '?' ? readPath(this.#settings, path) : this.#scope.read(path);
+    let isEntered = true;
+
+    if (sigil === '?') {
+      isEntered = Boolean(target);
+    } else if (target === undefined || (target === null && sigil === '*')) {
+      const action = sigil === '*' ? 'loop over' : 'enter';
+      throw new MillraceError('VALUE_NOT_FOUND', `Cannot ${action} "${path.join('.')}": it is ${target}`);
+    } else if (sigil === '&') {
+      this.#scope = new Scope(target);
+    } else {
+      const list = target as ArrayLike<unknown>;
+      block.loop = { list, length: list.length, name: itemName(path), turn: 0, firstStep: this.#next };
+      isEntered = this.#takeTurn(block.loop, block.scope);
+    }
+
+    if (isEntered) this.#blocks.push(block);
+    else this.#next = after;
+  }
+
+  #close(): void {
+    const { scope, settings, loop } = this.#blocks.at(-1) as Block;
+    if (loop && this.#takeTurn(loop, scope)) return;
+    this.#blocks.pop();
+    this.#scope = scope;
+    this.#settings = settings;
+  }
+
+  #takeTurn(loop: Loop, outer: Scope): boolean {
+    if (!(loop.turn < loop.length)) return false;
+    this.#scope = outer.withItem(loop.name, loop.list[loop.turn++]);
+    this.#next = loop.firstStep;
+    return true;
+  }
+
+  #import(name: string): string {
+    const imported = this.#environment.findImport(name);
+    if (!imported) {
+      if (this.#settings.ignoreUndefined) return '';
+      const hint = this.#environment.hintFor?.(name);
+      throw new MillraceError('PARTIAL_NOT_FOUND', `There is no template named "${name}" to import`, { hint });
+    }
+
+    importChain.push(name);
+    try {
+      if (importChain.length > MAX_IMPORT_DEPTH) throw runawayError(importChain);
+      return typeof imported === 'function'
+        ? toText(imported(this.#scope.toData(), this.#settings))
+        : new Run(imported, this.#scope, this.#settings, this.#environment).render();
+    } finally {
+      importChain.pop();
+    }
+  }
+}
+
+function toText(value: unknown): string {
+  // `String` throws on an object without a prototype, which should print like any other.
+  return typeof value === 'object' && value !== null && !('toString' in value) ? '[object Object]' : String(value);
+}

@@ -1,0 +1,58 @@
+import { type ErrorDetails, MillraceError, messageOf } from '../base/error.ts';
+
+/** A real `SyntaxError`, as the languages promise, with the fields and the message of a `MillraceError`. */
+export class TemplateSyntaxError extends SyntaxError {
+  declare code: 'TEMPLATE_SYNTAX';
+  declare reason: string;
+  declare file: string;
+  declare line: number;
+  declare column: number;
+  declare hint?: string;
+  declare source: string;
+
+  constructor(reason: string, details: ErrorDetails) {
+    const model = new MillraceError('TEMPLATE_SYNTAX', reason, details);
+    super(model.message);
+    const { name: _name, stack: _stack, ...fields } = Object.getOwnPropertyDescriptors(model);
+    Object.defineProperties(this, fields);
+  }
+}
+
+/** The text of a Sideburns or Burger template, which turns offsets into errors that name their place. */
+export class TemplateSource {
+  readonly text: string;
+  readonly file: string;
+
+  constructor(text: unknown, file = '<template>') {
+    if (typeof text !== 'string') {
+      const found = text === null ? 'null' : typeof text;
+      throw new MillraceError('INVALID_TEMPLATE', `Expected the template as a string, but got ${found}`, { file });
+    }
+    this.text = text;
+    this.file = file;
+  }
+
+  syntaxError(offset: number, reason: string, details?: ErrorDetails): TemplateSyntaxError {
+    return new TemplateSyntaxError(reason, { ...details, ...this.#locate(offset) });
+  }
+
+  error(offset: number, code: string, reason: string, details?: ErrorDetails): MillraceError {
+    return new MillraceError(code, reason, { ...details, ...this.#locate(offset) });
+  }
+
+  /** Places whatever was thrown while the tag at `offset` ran, unless it has a place already. */
+  blame(offset: number, thrown: unknown, hint?: string): Error {
+    if (thrown instanceof TemplateSyntaxError) return thrown;
+    if (thrown instanceof MillraceError) {
+      if (thrown.file !== undefined) return thrown;
+      return this.error(offset, thrown.code, thrown.reason, { cause: thrown.cause, hint: thrown.hint });
+    }
+    const kind = thrown instanceof Error && thrown.name !== 'Error' ? `${thrown.name}: ` : '';
+    return this.error(offset, 'RENDER_FAILED', kind + messageOf(thrown), { cause: thrown, hint });
+  }
+
+  #locate(offset: number): ErrorDetails {
+    const lines = this.text.slice(0, offset).split(/\r\n|\r|\n/);
+    return { file: this.file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, source: this.text };
+  }
+}
