@@ -17,7 +17,5 @@ export function fingerprint(folder, same) {
 
 /** The paths that two fingerprints disagree on, those that only one has included. */
 export function differences(a, b) {
-  return [...new Set([...a.keys(), ...b.keys()])]
-    .filter((file) => a.get(file) !== b.get(file))
-    .sort((x, y) => x.localeCompare(y));
+  return [...new Set([...a.keys(), ...b.keys()])].filter((file) => a.get(file) !== b.get(file)).sort();
 }
