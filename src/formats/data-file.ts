@@ -15,15 +15,15 @@ interface Format {
   maxMegabytes: number;
 }
 
-const yaml: Format = { parse: (source) => readFlatYaml(source.text) ?? parseYaml(source) ?? {}, maxMegabytes: 16 };
+const yaml: Format = { parse: (source) => readFlatYaml(source.text) ?? parseYaml(source) ?? {}, maxMegabytes: 8 };
 
 const FORMATS = new Map<string, Format>([
   ['json', { parse: parseJson, maxMegabytes: 64 }],
   ['yaml', yaml],
   ['yml', yaml],
-  ['toml', { parse: parseToml, maxMegabytes: 16 }],
-  ['csv', { parse: (source) => parseTable(source, ','), maxMegabytes: 32 }],
-  ['tsv', { parse: (source) => parseTable(source, '\t'), maxMegabytes: 32 }],
+  ['toml', { parse: parseToml, maxMegabytes: 8 }],
+  ['csv', { parse: (source) => parseTable(source, ','), maxMegabytes: 16 }],
+  ['tsv', { parse: (source) => parseTable(source, '\t'), maxMegabytes: 16 }],
 ]);
 
 /** Takes the extension with or without its dot, in any letter case. */

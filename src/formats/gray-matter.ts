@@ -4,7 +4,7 @@ type Engine = (text: string) => unknown;
 
 /** The parts of gray-matter in use. Its own declarations leave out `engines`. */
 interface GrayMatter {
-  (text: string, options: { language: string; engines: Record<string, Engine> }): { data: unknown };
+  (text: string, options: { delimiters: string; language: string; engines: Record<string, Engine> }): { data: unknown };
   engines: { yaml: { parse(text: string, options: object): unknown } };
 }
 

@@ -4,6 +4,7 @@ import { errorIn, positionAt, type Source } from './source.ts';
 export const MEGABYTE = 2 ** 20;
 export const MAX_DEPTH = 100;
 export const MAX_VALUES = 5_000_000;
+const MAX_MARKS = 2_000_000;
 export const MAX_ALIASED_VALUES = 1_000_000;
 const MAX_ALIASED_TEXT = 32 * MEGABYTE;
 
@@ -11,14 +12,23 @@ export function tooDeep(source: Source, position: Position): MillraceError {
   return errorIn(source, 'DATA_TOO_DEEP', `The data nests deeper than the limit of ${MAX_DEPTH} levels`, position);
 }
 
-export function tooManyValues(source: Source, position: Position): MillraceError {
-  const reason = `The data holds more than the limit of ${MAX_VALUES / 1e6} million values`;
+export function tooManyValues(source: Source, position: Position, limit = MAX_VALUES): MillraceError {
+  const reason = `The data holds more than the limit of ${limit / 1e6} million values`;
   return errorIn(source, 'DATA_TOO_LARGE', reason, { ...position, hint: 'Split it into several files.' });
 }
 
 export function tooManyAliases(source: Source, position: Position): MillraceError {
   const limit = `${MAX_ALIASED_VALUES / 1e6} million values or ${MAX_ALIASED_TEXT / MEGABYTE} MB of text`;
   return errorIn(source, 'DATA_TOO_LARGE', `YAML aliases expand past the limit of ${limit}`, position);
+}
+
+/** Estimates the values in YAML or TOML by their punctuation, since parsing too many would exhaust the heap. */
+export function checkDensity(source: Source): void {
+  if (source.text.length <= MAX_MARKS) return;
+  let marks = 0;
+  for (const { index } of source.text.matchAll(/[[{,:=.]|-\s/g)) {
+    if (++marks > MAX_MARKS) throw tooManyValues(source, positionAt(source.text, index), MAX_MARKS);
+  }
 }
 
 /**

@@ -1,7 +1,7 @@
 import type * as SmolToml from 'smol-toml';
 import { messageOf } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
-import { MAX_DEPTH, tooDeep, vet } from './limits.ts';
+import { checkDensity, MAX_DEPTH, tooDeep, vet } from './limits.ts';
 import { positionAt, syntaxError, type Source } from './source.ts';
 
 const smolToml = lazy<typeof SmolToml>('smol-toml');
@@ -10,6 +10,7 @@ const smolToml = lazy<typeof SmolToml>('smol-toml');
 const DEEP_KEY = new RegExp(String.raw`^[ \t[]*(?:(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){${MAX_DEPTH}}`, 'm');
 
 export function parseToml(source: Source): unknown {
+  checkDensity(source);
   const deepKey = DEEP_KEY.exec(source.text);
   if (deepKey) throw tooDeep(source, positionAt(source.text, deepKey.index));
   return toPlain(vet(load(source), source));
@@ -17,7 +18,7 @@ export function parseToml(source: Source): unknown {
 
 function load(source: Source): unknown {
   try {
-    return smolToml().parse(source.text, { maxDepth: MAX_DEPTH, unsafeKeyBehaviour: 'keep' });
+    return smolToml().parse(source.text.replaceAll('\r\n', '\n'), { maxDepth: MAX_DEPTH, unsafeKeyBehaviour: 'keep' });
   } catch (cause) {
     const { line, column } = cause as Partial<SmolToml.TomlError>;
     const reason = messageOf(cause).replace(/^Invalid TOML document: |\n.*/gs, '');

@@ -2,7 +2,7 @@ import type * as JsYaml from 'js-yaml';
 import { messageOf, type MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import { grayMatter } from './gray-matter.ts';
-import { MAX_ALIASED_VALUES, MAX_DEPTH, tooDeep, tooManyAliases, vet } from './limits.ts';
+import { checkDensity, MAX_ALIASED_VALUES, MAX_DEPTH, tooDeep, tooManyAliases, vet } from './limits.ts';
 import { syntaxError, type Source } from './source.ts';
 import { readDate, readFloat, readInteger } from './yaml-scalars.ts';
 
@@ -13,6 +13,7 @@ let schema: JsYaml.Schema | undefined;
 
 /** Parses one YAML document. Text with nothing in it gives undefined. */
 export function parseYaml(source: Source): unknown {
+  checkDensity(source);
   const documents = loadDocuments(source).filter((document) => document != null);
   if (documents.length > 1) {
     const line = source.text.split('\n').findLastIndex((text) => /^(?:---|\.\.\.)(?:\s|$)/.test(text)) + 1;
@@ -21,18 +22,28 @@ export function parseYaml(source: Source): unknown {
   return vet(documents[0], source);
 }
 
+/**
+ * js-yaml 3, which assemble used and gray-matter carries, forgives more than js-yaml 5 and folds a few spaces otherwise.
+ * So it has the first word on front matter, and the last on a data file. Errors come from js-yaml 5, which places them better.
+ */
 function loadDocuments(source: Source): unknown[] {
+  const asBefore = source.within && loadAsAssembleDid(source.text);
+  if (asBefore) return asBefore;
   try {
     return jsYaml().loadAll(source.text, { schema: (schema ??= createSchema()), ...LIMITS });
-  } catch (strictError) {
-    const error = explain(strictError, source);
-    if (error.code === 'DATA_TOO_DEEP' || error.code === 'DATA_TOO_LARGE') throw error;
-    try {
-      // gray-matter's engine is the js-yaml 3 that assemble had. It forgives more, such as a list that runs on unindented.
-      return [grayMatter().engines.yaml.parse(source.text, LIMITS)];
-    } catch {
-      throw error;
-    }
+  } catch (cause) {
+    const error = explain(cause, source);
+    const forgiven = error.code === 'DATA_INVALID' && loadAsAssembleDid(source.text);
+    if (forgiven) return forgiven;
+    throw error;
+  }
+}
+
+function loadAsAssembleDid(text: string): unknown[] | undefined {
+  try {
+    return [grayMatter().engines.yaml.parse(text, LIMITS)];
+  } catch {
+    return undefined;
   }
 }
 
@@ -60,7 +71,10 @@ function explain(cause: unknown, source: Source): MillraceError {
   if (reason.includes('maxTotalMergeKeys')) return tooManyAliases(source, position);
 
   const line = source.text.split('\n', position.line ?? 0).at(-1) ?? '';
-  const needsQuotes = /^\s*[\w-]+: +(?:[@`*%]|[^"'[{\s].*: )/.test(line);
-  const hint = needsQuotes ? 'Put the value in quotes.' : undefined;
-  return syntaxError(source, 'YAML', reason, { ...position, hint, cause });
+  return syntaxError(source, 'YAML', reason, { ...position, hint: hintFor(line, source.text), cause });
+}
+
+function hintFor(line: string, text: string): string | undefined {
+  if (/^ *[\w-]+:\xa0/m.test(text)) return 'A key is followed by a no-break space: type an ordinary one.';
+  return /^\s*[\w-]+: +(?:[@`*%]|[^"'[{\s].*: )/.test(line) ? 'Put the value in quotes.' : undefined;
 }

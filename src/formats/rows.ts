@@ -1,0 +1,72 @@
+import type * as CsvParse from 'csv-parse/sync';
+import type { MillraceError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import { findDelimiter } from './delimiter.ts';
+import { MAX_VALUES, tooManyValues } from './limits.ts';
+import { errorIn, positionAt, type Source } from './source.ts';
+
+const csvParse = lazy<typeof CsvParse>('csv-parse/sync');
+const MAX_LINES = 1_000_000;
+
+/** A row of a table that is not empty. */
+export interface Row {
+  cells: string[];
+  /** The number of cells up to the last that has text. */
+  width: number;
+  line: number;
+  isAfterGap: boolean;
+}
+
+export type Refuse = (line: number, reason: string, hint: string) => MillraceError;
+
+export function readRows(source: Source, usualDelimiter: string, refuse: Refuse): Row[] {
+  // A line break within a cell is the same whichever system saved the file. DOS programs end a file with Ctrl-Z.
+  const text = source.text.replace(/\r\n?/g, '\n').replace(/\cZ$/, '');
+  const { delimiter, isDeclared } = findDelimiter(text, usualDelimiter);
+  checkSize(source, text, delimiter);
+
+  const rows: Row[] = [];
+  let line = 1;
+  let isAfterGap = false;
+  for (const cells of readRecords(text, delimiter, refuse)) {
+    const width = isDeclared && line === 1 ? 0 : cells.findLastIndex((cell) => cell !== '') + 1;
+    if (width > 0) rows.push({ cells, width, line, isAfterGap });
+    isAfterGap = width === 0;
+    line += countLines(cells);
+  }
+  return rows;
+}
+
+function readRecords(text: string, delimiter: string, refuse: Refuse): string[][] {
+  // Between tabs, people leave a cell such as `"Yes" she said` unquoted, which the parser refuses if it also trims.
+  const trim = delimiter !== '\t';
+  const options = { delimiter, trim, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
+  try {
+    const records = csvParse().parse(text, options);
+    return trim ? records : records.map((cells) => cells.map((cell) => (cell.includes('\n') ? cell : cell.trim())));
+  } catch (cause) {
+    const { code, records } = cause as CsvParse.CsvError;
+    // The parser gives the line where it gave up, which for an open quote is the last.
+    const sound = records ? csvParse().parse(text, { ...options, to: Number(records) }) : [];
+    const line = sound.reduce((sum, cells) => sum + countLines(cells), 1);
+    const reason = code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote opens and never closes' : 'text follows a closing quote';
+    throw refuse(line, reason, 'Write a quote within a quoted cell twice, as in "a ""b"" c".');
+  }
+}
+
+function countLines(cells: string[]): number {
+  return cells.reduce((lines, cell) => lines + positionAt(cell, cell.length).line - 1, 1);
+}
+
+function checkSize(source: Source, text: string, delimiter: string): void {
+  let line = 1;
+  let cells = 0;
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] !== delimiter && text[at] !== '\n') continue;
+    if (++cells > MAX_VALUES) throw tooManyValues(source, { line });
+    if (text[at] === '\n' && line++ > MAX_LINES) {
+      const hint = 'Split it into several files.';
+      throw errorIn(source, 'DATA_TOO_LARGE', 'The table is longer than the limit of 1 million lines', { line, hint });
+    }
+  }
+}
