@@ -55,9 +55,11 @@ export function messageOf(thrown: unknown): string {
   return 'message' in thrown ? String(thrown.message) : JSON.stringify(thrown);
 }
 
-/** Wraps a foreign error. One of ours passes as it is, since it already knows its place best. */
+/** Wraps a foreign error. One of ours keeps its code, and takes the place given only if it knows none. */
 export function toError(thrown: unknown, code: string, details: ErrorDetails = {}): MillraceError {
-  return thrown instanceof MillraceError
-    ? thrown
-    : new MillraceError(code, messageOf(thrown), { ...details, cause: thrown });
+  if (!(thrown instanceof MillraceError))
+    return new MillraceError(code, messageOf(thrown), { ...details, cause: thrown });
+  if (thrown.file !== undefined || thrown.errors || details.file === undefined) return thrown;
+  const { cause, hint, plugin = details.plugin } = thrown;
+  return new MillraceError(thrown.code, thrown.reason, { ...details, cause, hint, plugin });
 }

@@ -1,0 +1,45 @@
+import { MillraceError } from './error.ts';
+
+export type Awaitable<T> = T | Promise<T>;
+
+/**
+ * Work that is synchronous unless a user's function makes it wait: a generator that yields promises.
+ * One text then serves `compile` and `render`, and a page costs no promise that it does not need.
+ */
+export type Steps<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** The `await` of steps: `yield* wait(value)`. */
+export function* wait<T>(value: T | PromiseLike<T>): Steps<T> {
+  return (isThenable(value) ? yield value : value) as T;
+}
+
+/** Runs steps, and returns a promise only if they had to wait. */
+export function perform<T>(steps: Steps<T>): Awaitable<T> {
+  const first = steps.next();
+  return first.done ? first.value : resume(steps, first.value);
+}
+
+async function resume<T>(steps: Steps<T>, awaited: PromiseLike<unknown>): Promise<T> {
+  for (;;) {
+    const step = await awaited.then(
+      (value) => steps.next(value),
+      (error) => steps.throw(error),
+    );
+    if (step.done) return step.value;
+    awaited = step.value;
+  }
+}
+
+export function performSync<T>(steps: Steps<T>, method: string): T {
+  const first = steps.next();
+  if (first.done) return first.value;
+  // The caller hears of the failure below, and the abandoned work has no one else to tell.
+  first.value.then(undefined, () => {});
+  const reason = `${method}() is synchronous, but a middleware, helper or engine is not`;
+  const step = steps.throw(new MillraceError('NOT_SYNCHRONOUS', reason, { hint: 'Use render().' }));
+  return step.value as T;
+}

@@ -1,0 +1,109 @@
+import { ask, type AnyFunction, type Callback, deliver, takesCallback } from '../base/callbacks.ts';
+import { MillraceError, toError } from '../base/error.ts';
+import { isThenable, type Steps } from '../base/steps.ts';
+import { type Data, toArray } from '../base/values.ts';
+import { addStageMethod, type MiddlewareList, type Next, type Pattern, Route, STAGES } from './route.ts';
+
+/** What a router needs of a file. */
+export interface Routed {
+  path: string;
+  history?: readonly string[];
+  options?: Data;
+}
+
+export type ParamHandler<File = Routed> = (file: File, next: Next, value: string, name: string) => unknown;
+
+/** Runs a file through the routes that match its path, in the order in which they were added. */
+export class Router {
+  readonly stack: Route[] = [];
+  readonly #params = new Map<string, ParamHandler[]>();
+  readonly #customStages = new Set<string>();
+
+  constructor(options: { methods?: string[] } = {}) {
+    this.method(options.methods ?? []);
+  }
+
+  /** Adds stages of the user's own. */
+  method(stages: string | string[]): this {
+    for (const stage of toArray(stages)) {
+      this.#customStages.add(stage);
+      (this as Data)[stage] = stageMethod(stage);
+    }
+    return this;
+  }
+
+  route(pattern: Pattern): Route {
+    const route = new Route(pattern);
+    for (const stage of this.#customStages) addStageMethod(route, stage);
+    this.stack.push(route);
+    return route;
+  }
+
+  all(pattern: Pattern, ...handlers: MiddlewareList): this {
+    this.route(pattern).all(...handlers);
+    return this;
+  }
+
+  param<File>(name: string, handler: ParamHandler<File>): this {
+    const key = name.replace(/^:/, '');
+    this.#params.set(key, [...(this.#params.get(key) ?? []), handler as ParamHandler]);
+    return this;
+  }
+
+  handles(stage: string): boolean {
+    return this.stack.some((route) => route.handles(stage));
+  }
+
+  /** Runs the stage named in `file.options.method`. */
+  handle(file: Routed, callback?: Callback<void>): Promise<void> | undefined {
+    return deliver(this.dispatch(file.options?.method, file), callback);
+  }
+
+  *dispatch(stage: string | undefined, file: Routed): Steps {
+    for (const route of this.stack) {
+      const params = route.handles(stage) ? route.match(file.path ?? '') : undefined;
+      if (!params) continue;
+      (file.options ??= {}).params = params;
+      for (const [name, handlers] of this.#params) {
+        if (params[name] === undefined) continue;
+        for (const handler of handlers) yield* call(handler, file, stage, params[name], name);
+      }
+      for (const { method, handle } of route.stack) {
+        if (method !== undefined && method !== stage) continue;
+        if ((yield* call(handle, file, stage)) === 'route') break;
+      }
+    }
+  }
+}
+
+function stageMethod(stage: string) {
+  return function (this: Router, pattern: Pattern, ...handlers: MiddlewareList) {
+    this.route(pattern).add(stage, handlers);
+    return this;
+  };
+}
+
+for (const stage of STAGES) (Router.prototype as Data)[stage] = stageMethod(stage);
+
+/** Calls one handler. As in Express, `next('route')` skips the rest of its route. */
+function* call(handler: AnyFunction, file: Routed, stage = 'all', ...rest: unknown[]): Steps<'route' | undefined> {
+  const place = () => ({ file: file.history?.[0] ?? file.path, plugin: stage });
+  try {
+    const answer = ask((next) => handler(file, next, ...rest), {
+      accepts: () => !takesCallback(handler, 1),
+      describe() {
+        const name = handler.name ? `"${handler.name}"` : `\`${String(handler).replace(/\s+/g, ' ').slice(0, 60)}\``;
+        const hint = takesCallback(handler, 1) ? 'Call next(), or leave that parameter out.' : undefined;
+        return new MillraceError('NEVER_FINISHED', `The ${stage} middleware ${name} never finished`, {
+          ...place(),
+          hint,
+        });
+      },
+    });
+    if (isThenable(answer)) yield answer;
+    return undefined;
+  } catch (error) {
+    if (error === 'route') return error;
+    throw toError(error, 'MIDDLEWARE_FAILED', place());
+  }
+}
