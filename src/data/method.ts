@@ -1,0 +1,90 @@
+import path from 'node:path';
+import { MillraceError } from '../base/error.ts';
+import { type Data, getPath, isObject, type Loose, merged, mergeInto, toArray, updatePath } from '../base/values.ts';
+import { type Globs, isGlob } from '../files/find.ts';
+import { statIfFile } from '../files/read.ts';
+import type { DataFileOptions, DataStore } from './store.ts';
+
+export interface DataMethod<Owner> {
+  /** Loads files, each under its name. */
+  (files: `${string}${'/' | '*'}${string}` | readonly string[], options?: DataFileOptions): Owner;
+  /** Reads a value by its dotted path, or loads the file of that name. */
+  (key: string): Loose;
+  /** Sets a value. Objects are merged deeply; with `append`, the value joins a list. */
+  (key: string, value: unknown, append?: boolean): Owner;
+  (data: Data | Data[]): Owner;
+  get(key: string): Loose;
+  set(key: string | Data, value?: unknown): Owner;
+  /** Merges one level deep. */
+  extend(key: string | Data, value?: Data): Owner;
+  merge(key: string | Data, value?: Data): Owner;
+  /** Adds to a list what it does not hold yet. */
+  union(key: string, values: unknown): Owner;
+}
+
+interface HasData {
+  cache: { data: Data };
+  options: Data;
+  emit(event: string, ...args: unknown[]): unknown;
+}
+
+export function dataMethod<Owner extends HasData>(owner: Owner, store: DataStore): DataMethod<Owner> {
+  const change = (kind: string, key: string, value: unknown, update: (current: Loose) => unknown) => {
+    const detail = kind === 'union' ? toArray(value).map(String) : isObject(value) && Object.keys(value);
+    store.apply(JSON.stringify([kind, key, detail]), (root) => updatePath(root, key, update));
+    return owner;
+  };
+  const changeRoot = (kind: string, sources: Data[], combine: (root: Data, ...sources: Data[]) => unknown) => {
+    const objects = sources.flat().filter(isObject);
+    store.apply(JSON.stringify([kind, objects.map(Object.keys)]), (root) => combine(root, ...objects));
+    return owner;
+  };
+
+  const get = (key: string) => getPath(owner.cache.data, key);
+  const merge = (key: string | Data, ...rest: Data[]) =>
+    typeof key === 'string'
+      ? change('merge', key, rest[0], (current) => merged(current, rest[0]))
+      : changeRoot('merge', [key, ...rest], mergeInto);
+  const extend = (key: string | Data, ...rest: Data[]) =>
+    typeof key === 'string'
+      ? change('extend', key, rest[0], (current) => ({ ...current, ...rest[0] }))
+      : changeRoot('extend', [key, ...rest], Object.assign);
+  const set = (key: string | Data, value?: unknown) =>
+    typeof key === 'string' ? change('set', key, value, () => value) : merge(key);
+  const union = (key: string, values: unknown) =>
+    change('union', key, values, (current) => [...new Set([...toArray(current), ...toArray(values)])]);
+
+  const optionsFor = (given: Data | undefined): DataFileOptions => {
+    const { cwd, namespace } = owner.options;
+    return { cwd, namespace, ...given };
+  };
+  const load = (globs: Globs, given?: Data) => {
+    store.load(globs, optionsFor(given));
+    return owner;
+  };
+  const namesFile = (key: string, given: Data | undefined) => {
+    const file = path.resolve(optionsFor(given).cwd ?? '', key);
+    const isPath = /[\\/](?!\.)/.test(key) || /^\.\.?[\\/]/.test(key);
+    if (statIfFile(file))
+      return isPath || store.canRead(key) || (!given && key.includes('.') && get(key) === undefined);
+    if (given || get(key) !== undefined || !(isPath || store.canRead(key))) return false;
+    throw new MillraceError('FILE_NOT_FOUND', 'No such data file', { file });
+  };
+
+  const data = (...args: Loose[]): Loose => {
+    const [key, value, append] = args;
+    if (key == null) return owner;
+    owner.emit('data', args);
+    if (isObject(key)) return merge(key, ...args.slice(1));
+    if (value === undefined || isObject(value)) {
+      if (Array.isArray(key) ? key.every((one) => typeof one === 'string') && isGlob(key) : isGlob(key))
+        return load(key, value);
+      if (Array.isArray(key)) return key.reduce((_, one) => (data(one, ...args.slice(1)), owner), owner);
+      if (namesFile(key, value)) return load(key, value);
+    }
+    if (args.length === 1) return get(key);
+    if (isObject(value)) return merge(key, value);
+    return append ? union(key, value) : set(key, value);
+  };
+  return Object.assign(data, { get, set, extend, merge, union });
+}

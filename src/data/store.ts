@@ -1,0 +1,152 @@
+import path from 'node:path';
+import { toError } from '../base/error.ts';
+import {
+  type Data,
+  isObject,
+  isPlainObject,
+  type Loose,
+  merged,
+  mergeInto,
+  own,
+  setOwn,
+  updatePath,
+} from '../base/values.ts';
+import { findFiles, type FindOptions, type Globs } from '../files/find.ts';
+import { readBytes, stampOf, statOf } from '../files/read.ts';
+import { isDataExtension, parseDataFile } from '../formats/data-file.ts';
+
+export interface DataFileOptions extends FindOptions {
+  /** The key that a file goes under: its name without the extension by default, the root with `false`. */
+  namespace?: boolean | string | ((file: string, data: Loose, options: Data) => string);
+}
+
+/** Gets the file's bytes, or what the loader before it returned. */
+export type DataLoader = (contents: Loose, file: string) => unknown;
+
+type Change = (root: Data) => void;
+
+interface Load {
+  globs: Globs;
+  options: DataFileOptions;
+  files: Map<string, { stamp: string; change: Change }>;
+}
+
+/**
+ * The data that templates see. It keeps a journal of what was put in, so that when a file changes, the result is
+ * what a fresh start would give: lost keys go, and what overrode the file still does.
+ */
+export class DataStore {
+  readonly #owner: { cache: { data: Data } };
+  readonly #loaders: { matches(extension: string): boolean; load: DataLoader }[] = [];
+  /** Keyed so that a task that repeats itself on every build does not make it grow. */
+  readonly #journal = new Map<string, Change | Load>();
+
+  constructor(owner: { cache: { data: Data } }) {
+    this.#owner = owner;
+  }
+
+  apply(signature: string, change: Change): void {
+    this.#record(signature, change);
+    change(this.#owner.cache.data);
+  }
+
+  addLoader(format: string | RegExp, load: DataLoader): void {
+    const name = typeof format === 'string' && `.${format.replace(/^\./, '').toLowerCase()}`;
+    this.#loaders.push({ load, matches: (extension) => (name ? extension === name : extension.search(format) >= 0) });
+  }
+
+  canRead(file: string): boolean {
+    const extension = path.extname(file).toLowerCase();
+    return isDataExtension(extension) || this.#loaders.some((loader) => loader.matches(extension));
+  }
+
+  load(globs: Globs, given: DataFileOptions): void {
+    const options = { ...given, cwd: path.resolve(given.cwd ?? ''), nodir: true };
+    const signature = JSON.stringify(['load', globs, options.cwd, String(options.namespace)]);
+    if (this.#journal.has(signature)) this.refresh();
+    const load: Load = { globs, options, files: new Map() };
+    load.files = this.#scan(load);
+    this.#record(signature, load);
+    replay([load], this.#owner.cache.data);
+  }
+
+  /** Reads again the files that were edited, added or deleted, and tells whether there were any. */
+  refresh(): boolean {
+    const loads = [...this.#journal.values()].filter((entry) => typeof entry !== 'function');
+    const scans = loads.map((load) => ({ load, files: this.#scan(load) }));
+    const isSame = ({ load, files }: (typeof scans)[number]) =>
+      files.size === load.files.size && [...files].every(([file, entry]) => load.files.get(file) === entry);
+    if (scans.every(isSame)) return false;
+
+    const before = replay(this.#journal.values(), {});
+    for (const { load, files } of scans) load.files = files;
+    patch(this.#owner.cache.data, before, replay(this.#journal.values(), {}));
+    return true;
+  }
+
+  #record(signature: string, entry: Change | Load): void {
+    this.#journal.delete(signature);
+    this.#journal.set(signature, entry);
+  }
+
+  #scan({ globs, options, files }: Load): Load['files'] {
+    return new Map(
+      findFiles(globs, options).map(({ path: file }) => {
+        const stamp = stampOf(statOf(file));
+        const known = files.get(file);
+        return [file, known?.stamp === stamp ? known : { stamp, change: place(file, this.#read(file), options) }];
+      }),
+    );
+  }
+
+  #read(file: string): unknown {
+    const bytes = readBytes(file);
+    const loaders = this.#loaders.filter((loader) => loader.matches(path.extname(file).toLowerCase()));
+    if (loaders.length === 0) return parseDataFile(bytes, file);
+    try {
+      // A loader for JSON refines what the built-in one parsed, as in assemble.
+      const start = /\.json$/i.test(file) ? parseDataFile(bytes, file) : bytes;
+      return loaders.reduce<unknown>((value, { load }) => load.call(this.#owner, value, file), start);
+    } catch (error) {
+      throw toError(error, 'DATA_LOADER_FAILED', { file });
+    }
+  }
+}
+
+function place(file: string, value: unknown, options: DataFileOptions): Change {
+  const { namespace = true } = options;
+  const stem = path.parse(file).name;
+  const isAtRoot = namespace === false || (namespace === true && stem === 'data');
+  if (isAtRoot && isObject(value)) return (root) => mergeInto(root, value);
+  const given = typeof namespace === 'function' ? namespace(file, value, options) : namespace;
+  const key = typeof given === 'string' ? given : stem;
+  return (root) => updatePath(root, key, (current) => merged(current, value));
+}
+
+function replay(entries: Iterable<Change | Load>, root: Data): Data {
+  for (const entry of entries) {
+    if (typeof entry === 'function') entry(root);
+    else for (const { change } of entry.files.values()) change(root);
+  }
+  return root;
+}
+
+/** Makes in `live` the changes that lead from `before` to `after`, and leaves the rest, which users may have set directly. */
+function patch(live: Data, before: Data, after: Data): Data {
+  for (const key of Object.keys(before)) if (!Object.hasOwn(after, key)) delete live[key];
+  for (const [key, value] of Object.entries(after)) {
+    const [old, current] = [own(before, key), own(live, key)];
+    if (old === value && Object.hasOwn(before, key)) continue;
+    const hasOwnEdits = current !== old && [old, current, value].every(isPlainObject);
+    setOwn(live, key, hasOwnEdits ? inOrderOf(value, patch({ ...current }, old, value)) : value);
+  }
+  return live;
+}
+
+/** Templates loop over keys, so their order matters. */
+function inOrderOf(model: Data, data: Data): Data {
+  return {
+    ...Object.fromEntries(Object.keys(model).flatMap((key) => (key in data ? [[key, undefined]] : []))),
+    ...data,
+  };
+}

@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import { MillraceError, messageOf } from '../base/error.ts';
+
+/** The one place where a source file's bytes are read. */
+export function readBytes(file: string): Buffer {
+  try {
+    return fs.readFileSync(file);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+export function readHead(file: string, length: number): Buffer {
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    const head = Buffer.alloc(length);
+    return head.subarray(0, fs.readSync(descriptor, head));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+export function statOf(file: string): fs.Stats {
+  try {
+    return fs.statSync(file);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+/** The status of a regular file, or nothing if that name is anything else. */
+export function statIfFile(file: string): fs.Stats | undefined {
+  try {
+    const stat = fs.statSync(file, { throwIfNoEntry: false });
+    return stat?.isFile() ? stat : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Changes whenever the file does: the change time cannot be set back, as the modification time can. */
+export function stampOf(stat: fs.Stats): string {
+  return `${stat.ctimeMs}:${stat.size}:${stat.ino}`;
+}
+
+function unreadable(file: string, cause: unknown): MillraceError {
+  const isMissing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
+  if (isMissing)
+    return new MillraceError('FILE_NOT_FOUND', 'No such file, or a link that leads nowhere', { file, cause });
+  return new MillraceError('READ_FAILED', `Cannot read it (${messageOf(cause).split(',')[0]})`, { file, cause });
+}
