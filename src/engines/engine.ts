@@ -1,0 +1,100 @@
+import { type Callback, deliver, splitCallback } from '../base/callbacks.ts';
+import { MillraceError } from '../base/error.ts';
+import { type Awaitable, performSync, type Steps, wait } from '../base/steps.ts';
+import { type Data, defineHidden, type Loose, mergeInto } from '../base/values.ts';
+import { foreignDriver } from './foreign.ts';
+import { driverForInstance, isEngineHandlebars } from './handlebars/driver.ts';
+import { Job, type Surroundings } from './job.ts';
+import { Template } from './template.ts';
+
+/** How Millrace runs a template language. */
+export interface Driver {
+  run(template: Template, job: Job): Awaitable<string>;
+}
+
+export type RenderFunction = (
+  text: string,
+  locals: Data,
+  callback: (error: unknown, output?: string) => void,
+) => unknown;
+/** What `app.engine` takes: a render function, or an object that has one. */
+export type EngineInput =
+  | RenderFunction
+  | { render: (...args: Loose[]) => unknown }
+  | { compile: (...args: Loose[]) => unknown };
+
+/** A registered engine. It also has every property of what was registered. */
+export interface Engine extends Data {
+  name: string;
+  options: Data;
+  render(text: string, locals?: Data): Promise<string>;
+  render(text: string, locals: Data, callback: Callback<string>): undefined;
+  renderSync(text: string, locals?: Data): string;
+  compile(text: string, settings?: Data): (locals?: Data) => string;
+}
+
+const drivers = new WeakMap<object, Driver>();
+
+export function driverOf(engine: Engine): Driver {
+  return drivers.get(engine)!;
+}
+
+/** Runs a template until every helper has answered. */
+export function runTemplate(engine: Engine, template: Template, job: Job): Steps<string> {
+  const driver = driverOf(engine);
+  return job.deferrals.complete(() => wait(driver.run(template, job)));
+}
+
+export function engineFromDriver(name: string, driver: Driver, options: Data = {}): Engine {
+  const run = (text: string, locals: Data = {}) =>
+    runTemplate(engine, Template.of(text), new Job(locals, standalone(locals)));
+  const engine = {
+    name,
+    options,
+    render(text: string, ...rest: unknown[]) {
+      const [[locals], callback] = splitCallback<string>(rest);
+      return deliver(run(text, locals), callback);
+    },
+    renderSync: (text: string, locals?: Data) => performSync(run(text, locals), 'renderSync'),
+    compile: (text: string, settings?: Data) => (locals?: Data) => engine.renderSync(text, { ...settings, ...locals }),
+  } as Engine;
+  drivers.set(engine, driver);
+  return engine;
+}
+
+export function createEngine(extension: string, input: EngineInput, settings: Data = {}): Engine {
+  const given: Data = input;
+  if (Object(given) !== given || ![given, given.render, given.compile].some((one) => typeof one === 'function')) {
+    throw new MillraceError(
+      'ARGUMENT_INVALID',
+      `The engine for "${extension}" is no function and has no render method`,
+    );
+  }
+  const options = { ...mergeInto({}, given.options, settings), ext: extension };
+  const driver =
+    drivers.get(given) ??
+    (isEngineHandlebars(given) ? driverForInstance(given.Handlebars) : foreignDriver(given, options));
+  const engine = engineFromDriver(extension.slice(1), driver, options);
+  for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(given))) {
+    if (descriptor.enumerable && !(key in engine)) Object.defineProperty(engine, key, descriptor);
+  }
+  defineHidden(engine, 'inspect', () => `<Engine "${engine.name}">`);
+  return engine;
+}
+
+export function toExtension(name: string): string {
+  return (name.startsWith('.') ? name : `.${name}`).toLowerCase();
+}
+
+/** An engine that is called directly finds its helpers and partials among the locals. */
+function standalone({ helpers = {}, partials = {} }: Data): Surroundings {
+  return {
+    options: {},
+    helper: (name) => (Object.hasOwn(helpers, name) ? helpers[name] : undefined),
+    helperNames: () => Object.keys(helpers),
+    helperThis: (_name, scope) => scope as Data,
+    partial: (name) => (Object.hasOwn(partials, name) ? Template.of(partials[name]) : undefined),
+    allPartials: () => ({ partials }),
+    warn: console.warn,
+  };
+}

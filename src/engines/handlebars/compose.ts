@@ -1,0 +1,107 @@
+// Gives the tree that parsing a body spliced into its layouts would give, while parsing the layouts only once.
+// Tags on one side of a seam can strip white space on the other, so the layouts are parsed once for each kind of white
+// space that bodies begin and end with, and a body is parsed between the white space that surrounds it.
+import { FINISHED_BODY, type Frame, joined, type Piece, Template } from '../template.ts';
+import { parse, tryParse } from './parse.ts';
+import { type Content, contentOf, type Program, type Statement } from './syntax.ts';
+
+const MAX_SKELETONS = 64;
+/** Characters that could join with their neighbour across a seam into another token. */
+const JOINS = /^[{}\\]{2}$/;
+
+/** The layouts, parsed around a mark. */
+interface Skeleton {
+  /** The tree with other statements in place of the text that holds the mark. */
+  fill(statements: Statement[]): Program;
+  /** That text, before and after the mark. */
+  head: string;
+  tail: string;
+  /** All that a tag at the edge of the body can see of the layouts. */
+  leftContext: string;
+  rightContext: string;
+  lastCharacter: string;
+  firstCharacter: string;
+}
+
+export function compose(template: Template): Program {
+  return (template.frame && composeWithin(template.frame, template)) ?? parse(template);
+}
+
+/** Gives nothing where equality with splicing is not certain. */
+function composeWithin(frame: Frame, { body, finished }: Template): Program | undefined {
+  const text = joined(body);
+  const core = text.trim();
+  if (core === '') return undefined;
+  const lead = text.slice(0, text.length - text.trimStart().length);
+  const trail = text.slice(lead.length + core.length);
+  const skeleton = skeletonOf(frame, lead, trail);
+  if (!skeleton || JOINS.test(skeleton.lastCharacter + core[0]) || JOINS.test(core.at(-1) + skeleton.firstCharacter))
+    return undefined;
+
+  const { head, tail, leftContext, rightContext } = skeleton;
+  if (!core.includes('{{')) return skeleton.fill([contentOf(head + (finished ?? core) + tail)]);
+  // An escaped tag changes how the text after it is read.
+  if (core.includes('\\{{')) return undefined;
+
+  const before: Piece = { text: leftContext.slice(0, leftContext.length - lead.length) };
+  const after: Piece = { text: rightContext.slice(trail.length) };
+  const statements = tryParse(new Template([before, ...body, after]))?.body;
+  if (!statements) return undefined;
+  const left = takeContext(statements[0], leftContext, 'start');
+  const right = takeContext(statements.at(-1), rightContext, 'end');
+  // Where tags on both sides strip the same white space, their order matters.
+  if (left > head.length - head.trimEnd().length || right > tail.length - tail.trimStart().length) return undefined;
+  return skeleton.fill([contentOf(head.slice(0, head.length - left)), ...statements, contentOf(tail.slice(right))]);
+}
+
+/** Takes the context off the body's first or last text, and tells how much of it the body's tags had stripped. */
+function takeContext(statement: Statement | undefined, context: string, side: 'start' | 'end'): number {
+  if (statement?.type !== 'ContentStatement') return 0;
+  const { value } = statement;
+  statement.value =
+    side === 'start' ? value.slice(context.length) : value.slice(0, Math.max(0, value.length - context.length));
+  return Math.max(0, context.length - value.length);
+}
+
+function skeletonOf(frame: Frame, lead: string, trail: string): Skeleton | undefined {
+  const key = `${lead}|${trail}`;
+  if (!frame.compiled.has(key) && frame.compiled.size < MAX_SKELETONS)
+    frame.compiled.set(key, buildSkeleton(frame, lead, trail));
+  return frame.compiled.get(key) as Skeleton | undefined;
+}
+
+function buildSkeleton(frame: Frame, lead: string, trail: string): Skeleton | undefined {
+  const template = new Template([{ text: lead + FINISHED_BODY + trail }], frame);
+  const [before = '', after = '', ...more] = template.text.split(FINISHED_BODY);
+  if (more.length > 0 || before.includes('{{{{')) return undefined;
+  const program = tryParse(template);
+  const slot = program && findSlot(program);
+  if (!slot) return undefined;
+  const [head = '', tail = ''] = slot.content.value.split(FINISHED_BODY);
+  return {
+    fill: slot.fill,
+    head,
+    tail,
+    leftContext: (before.trim() && 'x') + before.slice(before.trimEnd().length),
+    rightContext: after.slice(0, after.length - after.trimStart().length) + (after.trim() && 'x'),
+    lastCharacter: before.slice(-1),
+    firstCharacter: after.slice(0, 1),
+  };
+}
+
+function findSlot(program: Program): { content: Content; fill: Skeleton['fill'] } | undefined {
+  for (const [index, statement] of program.body.entries()) {
+    const replace = (statements: Statement[]) => ({
+      ...program,
+      body: program.body.toSpliced(index, 1, ...statements),
+    });
+    if (statement.type === 'ContentStatement' && statement.value.includes(FINISHED_BODY))
+      return { content: statement, fill: replace };
+    for (const branch of ['program', 'inverse'] as const) {
+      const inner = (statement as Partial<Record<typeof branch, Program>>)[branch];
+      const slot = inner && findSlot(inner);
+      if (slot) return { ...slot, fill: (statements) => replace([{ ...statement, [branch]: slot.fill(statements) }]) };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,65 @@
+import type { Data } from '../../base/values.ts';
+import type { Job } from '../job.ts';
+import type { Template } from '../template.ts';
+import { compose } from './compose.ts';
+import { Evaluation } from './evaluate.ts';
+import { type Registry, sharedInstance, wholePackage } from './library.ts';
+
+export class HandlebarsDriver {
+  #instance: Registry | undefined;
+
+  constructor(instance?: Registry) {
+    this.#instance = instance;
+  }
+
+  /** A Handlebars instance of this engine's own, for users who register on it. It is made when they ask. */
+  get instance(): Registry {
+    return (this.#instance ??= wholePackage().create());
+  }
+
+  run(template: Template, job: Job): string {
+    const program = compose(template);
+    const [only] = program.body;
+    if (program.body.length === 1 && only?.type === 'ContentStatement') return only.value;
+
+    const instances = [...new Set([this.#instance, sharedInstance()])].filter((one) => one !== undefined);
+    const registries = instances.map(({ helpers, partials, decorators }) => ({ helpers, partials, decorators }));
+    const returns = instances.map((instance) => lend(instance, job));
+    try {
+      return new Evaluation(job, registries).root(program, job.context, { root: job.context }, {});
+    } finally {
+      for (const giveBack of returns) giveBack();
+    }
+  }
+}
+
+/** engine-handlebars 0.x only wraps an instance, so it can take the fast path too. */
+export function isEngineHandlebars(engine: Data): boolean {
+  return Boolean(
+    engine.Handlebars?.partials && engine.__express && engine.renderSync && engine.options?.src?.ext === '.hbs',
+  );
+}
+
+export function driverForInstance(instance: Registry): HandlebarsDriver {
+  return new HandlebarsDriver(instance);
+}
+
+/**
+ * Helpers written for assemble find the app's partials and helpers on the Handlebars instance, and compile with it.
+ * They are there for the length of one run, and only if asked for, so that apps still share nothing.
+ */
+function lend(instance: Registry, job: Job): () => void {
+  const tables = { helpers: () => job.boundHelpers(), partials: () => job.surroundings.allPartials().partials };
+  const before = Object.getOwnPropertyDescriptors(instance);
+  for (const name of ['helpers', 'partials'] as const) {
+    const registered = instance[name];
+    let table: Data | undefined;
+    const get = () =>
+      (table ??= new Proxy(
+        { ...registered, ...tables[name]() },
+        { set: (all, key, value) => Reflect.set(all, key, value) && Reflect.set(registered, key, value) },
+      ));
+    Object.defineProperty(instance, name, { get, configurable: true });
+  }
+  return () => void Object.defineProperties(instance, { helpers: before.helpers, partials: before.partials });
+}

@@ -1,0 +1,37 @@
+import { createRequire } from 'node:module';
+import { lazy } from '../../base/lazy.ts';
+import type { Data } from '../../base/values.ts';
+import type { Program } from './syntax.ts';
+
+/** The part of a Handlebars instance that holds what users registered on it. */
+export interface Registry {
+  helpers: Data;
+  partials: Data;
+  decorators?: Data;
+}
+
+type Parser = { parse(text: string, options: { srcName: unknown }): Program };
+
+// The parser and the built-in helpers load in a third of the time of the whole package.
+const INTERNALS = 'handlebars/dist/cjs/handlebars';
+export const parser = lazy<Parser>(`${INTERNALS}/compiler/base.js`);
+export const utilities = lazy<{ escapeExpression: (value: unknown) => string; createFrame(data: Data): Data }>(
+  `${INTERNALS}/utils.js`,
+);
+const environment = lazy<{ HandlebarsEnvironment: new () => Required<Registry> }>(`${INTERNALS}/base.js`);
+export const wholePackage = lazy<Registry & { create(): Registry }>('handlebars');
+
+let stock: Required<Registry> | undefined;
+
+/** `if`, `each`, `inline` and the rest, as Handlebars ships them. */
+export function stockRegistry(): Required<Registry> {
+  return (stock ??= new (environment().HandlebarsEnvironment)());
+}
+
+const require = createRequire(import.meta.url);
+let mainFile: string | undefined;
+
+/** What `require('handlebars')` gives, if the project has loaded it. assemble renders with that instance. */
+export function sharedInstance(): Registry | undefined {
+  return require.cache[(mainFile ??= require.resolve('handlebars'))]?.exports;
+}

@@ -1,0 +1,57 @@
+import { type ErrorDetails, MillraceError, messageOf } from '../../base/error.ts';
+import type { Data } from '../../base/values.ts';
+import { Template } from '../template.ts';
+import { parser } from './library.ts';
+import { contentOf, type Program } from './syntax.ts';
+
+const TAG = /(?<!\\)\{\{(?:~?!--[^]*?--~?\}\}|~?(#[>*]?|\^(?=\s*[^\s~}])|\/)\s*([^\s~}]*))/g;
+
+export function tryParse(template: Template): Program | undefined {
+  try {
+    return parseText(template);
+  } catch {
+    return undefined;
+  }
+}
+
+export function parse(template: Template): Program {
+  try {
+    return parseText(template);
+  } catch (error) {
+    // Seen inside its layouts, a fault in the body may show only further on, in a layout that is sound.
+    if (template.frame && tryParse(new Template([{ text: 'body' }], template.frame)))
+      parse(new Template(template.body));
+    throw syntaxError(template, error as Data);
+  }
+}
+
+function parseText(template: Template): Program {
+  const { text } = template;
+  return text.includes('{{') ? parser().parse(text, { srcName: template }) : { body: [contentOf(text)] };
+}
+
+function syntaxError(template: Template, cause: Data): MillraceError {
+  const message = messageOf(cause);
+  const fail = (reason: string, place: ErrorDetails) =>
+    new MillraceError('TEMPLATE_SYNTAX', reason, { ...place, cause });
+  if (cause instanceof RangeError) return fail('The blocks are nested too deeply', { file: template.file });
+  if (cause.lineNumber)
+    return fail(message.replace(/ - \d+:\d+$/, ''), template.locate(cause.lineNumber, cause.column + 1));
+
+  const unclosed = message.endsWith("got 'EOF'") && lastUnclosedBlock(template.text);
+  if (unclosed) return fail(`The block "${unclosed[2]}" is never closed`, template.locateOffset(unclosed.index));
+  const line = Number(/on line (\d+)/.exec(message)?.[1] ?? 1);
+  const detail = message.startsWith('Lexical')
+    ? 'a tag or comment is never closed'
+    : message.slice(message.lastIndexOf('\n') + 1);
+  return fail(`Parse error: ${detail}`, template.locate(line));
+}
+
+function lastUnclosedBlock(text: string): RegExpExecArray | undefined {
+  const open: RegExpExecArray[] = [];
+  for (const tag of text.matchAll(TAG)) {
+    if (tag[1] === '/') open.pop();
+    else if (tag[1]) open.push(tag);
+  }
+  return open.at(-1);
+}

@@ -1,0 +1,153 @@
+import { MillraceError, toError } from '../../base/error.ts';
+import { didYouMean } from '../../base/nearest.ts';
+import type { Steps } from '../../base/steps.ts';
+import { type Data, own } from '../../base/values.ts';
+import type { Job } from '../job.ts';
+import { Template } from '../template.ts';
+import { type Registry, utilities } from './library.ts';
+import { parse } from './parse.ts';
+import { frozen, type Scope } from './scope.ts';
+import { type Arguments, type Expression, type Inclusion, placeOf, type Program } from './syntax.ts';
+
+const MAX_DEPTH = 200;
+// oxlint-disable-next-line no-control-regex
+const HELD_BACK = /\0(\d+)\0/g;
+
+type Block = ((context?: unknown, options?: Data) => string) & Data;
+
+/** What including needs of the evaluation that it serves. */
+interface Evaluator {
+  readonly job: Job;
+  readonly registries: Registry[];
+  root(program: Program, context: unknown, data: Data, partials: Data): string;
+  block(program: Program, scope: Scope): Block;
+  value(node: Expression, scope: Scope): unknown;
+  hash(node: Arguments, scope: Scope): Data;
+}
+
+const parsed = new WeakMap<Template, Program>();
+
+/** Runs `{{> partial}}` and `{{#> partial}}`. */
+export class Includer {
+  readonly #evaluator: Evaluator;
+  readonly #chain: string[] = [];
+  /** Inside an indented partial: the helpers' results, kept out of the text until it has been indented. */
+  #heldBack: string[] | undefined;
+
+  constructor(evaluator: Evaluator) {
+    this.#evaluator = evaluator;
+  }
+
+  include(node: Inclusion, scope: Scope): string {
+    const evaluator = this.#evaluator;
+    if (node.params.length > 1) throw new MillraceError('TEMPLATE_SYNTAX', 'A partial takes one context at most');
+    const name = node.name.type === 'SubExpression' ? evaluator.value(node.name, scope) : (node.name as Data).original;
+    const context = node.params[0] ? evaluator.value(node.params[0], scope) : scope.level.context;
+    const args = [name, context, node.hash && { hash: evaluator.hash(node, scope) }];
+
+    const { deferrals } = evaluator.job;
+    const waits =
+      deferrals.isWaiting && [name, node.params[0] && context, args[2]].some((arg) => deferrals.awaits(arg));
+    if (!waits) return this.#indented(node, scope, args);
+    const later = { ...scope, data: frozen(scope.data), container: { ...scope.container } };
+    return deferrals.defer(String(name), () => this.#includeWhenReady(node, later, args));
+  }
+
+  /** Marks a helper's result as one that indentation passes over, as it does in assemble. */
+  unindented(text: string): string {
+    return this.#heldBack ? `\0${this.#heldBack.push(text) - 1}\0` : text;
+  }
+
+  /** A helper sees the text of its block whole. */
+  suspendIndent(): string[] | undefined {
+    const heldBack = this.#heldBack;
+    this.#heldBack = undefined;
+    return heldBack;
+  }
+
+  resumeIndent(heldBack: string[] | undefined): void {
+    this.#heldBack = heldBack;
+  }
+
+  *#includeWhenReady(node: Inclusion, scope: Scope, waiting: unknown[]): Steps<string> {
+    const args: unknown[] = [];
+    for (const arg of waiting) args.push(yield* this.#evaluator.job.deferrals.resolve(arg));
+    try {
+      return this.#indented(node, scope, args);
+    } catch (error) {
+      throw toError(error, 'TEMPLATE_FAILED', placeOf(node));
+    }
+  }
+
+  #indented(node: Inclusion, scope: Scope, args: unknown[]): string {
+    const { indent } = node;
+    if (!indent) return this.#run(node, scope, args);
+    const isOutermost = !this.#heldBack;
+    const heldBack = (this.#heldBack ??= []);
+    const output = this.#run(node, scope, args);
+    const text = output && indent + output.replace(/\n(?!$)/g, `\n${indent}`);
+    if (!isOutermost) return text;
+    this.#heldBack = undefined;
+    return heldBack.length === 0
+      ? text
+      : text.replace(HELD_BACK, (mark, index: string) => heldBack[Number(index)] ?? mark);
+  }
+
+  #run(node: Inclusion, scope: Scope, [given, outer, options]: unknown[]): string {
+    const evaluator = this.#evaluator;
+    const name = typeof given === 'function' ? given.name : String(given);
+    const context = options ? { ...(outer as Data), ...(options as Data).hash } : outer;
+    let { data } = scope;
+    let { partials } = scope.container;
+    let partial =
+      typeof given === 'function'
+        ? given
+        : name === '@partial-block'
+          ? own(data, 'partial-block')
+          : this.#find(name, partials);
+
+    if (node.program) {
+      const block = evaluator.block(node.program, scope);
+      const enclosing = own(data, 'partial-block');
+      data = utilities().createFrame(data);
+      data['partial-block'] = (inner: unknown, { data: frame = {} }: Data = {}) =>
+        block(inner, { data: { ...utilities().createFrame(frame), 'partial-block': enclosing } });
+      if (block.partials) partials = { ...partials, ...block.partials };
+      partial ??= data['partial-block'];
+    }
+    if (partial === undefined) throw this.#missing(name, partials);
+    if (this.#chain.push(name) > MAX_DEPTH) throw runaway(this.#chain);
+    try {
+      if (typeof partial === 'function')
+        return partial(context, { name, data, hash: (options as Data | undefined)?.hash });
+      if (!parsed.has(partial)) parsed.set(partial, parse(partial));
+      return evaluator.root(parsed.get(partial)!, context, data, partials);
+    } finally {
+      this.#chain.pop();
+    }
+  }
+
+  #find(name: string, inline: Data): Template | Block | undefined {
+    const { job, registries } = this.#evaluator;
+    const found =
+      own(inline, name) ??
+      job.surroundings.partial(name) ??
+      registries.map((one) => own(one.partials, name)).find((one) => one !== undefined);
+    return typeof found === 'string' ? Template.of(found) : found;
+  }
+
+  #missing(name: string, inline: Data): MillraceError {
+    const known = [inline, ...Object.values(this.#evaluator.job.surroundings.allPartials())].flatMap(Object.keys);
+    return new MillraceError('PARTIAL_NOT_FOUND', `The partial ${name} could not be found`, {
+      hint: didYouMean(name, known),
+    });
+  }
+}
+
+function runaway(chain: string[]): MillraceError {
+  const loop = chain.slice(chain.lastIndexOf(chain.at(-1)!, -2));
+  return new MillraceError(
+    'PARTIAL_TOO_DEEP',
+    `Partials are nested more than ${MAX_DEPTH} deep: ${loop.slice(-12).join(' > ')}`,
+  );
+}

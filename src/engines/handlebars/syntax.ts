@@ -1,0 +1,68 @@
+// The syntax tree that the Handlebars parser gives.
+import type { ErrorDetails } from '../../base/error.ts';
+import type { Template } from '../template.ts';
+
+export interface Location {
+  source: Template;
+  start: { line: number; column: number };
+}
+
+export interface Path {
+  type: 'PathExpression';
+  original: string;
+  parts: string[];
+  /** The number of `../` before it. */
+  depth: number;
+  /** Whether it starts with `@`. */
+  data: boolean;
+}
+
+export interface Literal {
+  type: `${'String' | 'Number' | 'Boolean' | 'Undefined' | 'Null'}Literal`;
+  value: unknown;
+  original: unknown;
+}
+
+export interface Arguments {
+  params: Expression[];
+  hash?: { pairs: { key: string; value: Expression }[] };
+  loc: Location;
+}
+
+export interface Invocation extends Arguments {
+  type: 'SubExpression' | 'MustacheStatement' | 'BlockStatement' | 'Decorator' | 'DecoratorBlock';
+  path: Path | Literal;
+  escaped?: boolean;
+  program?: Program;
+  inverse?: Program;
+}
+
+export interface Inclusion extends Arguments {
+  type: 'PartialStatement' | 'PartialBlockStatement';
+  name: Expression;
+  indent?: string;
+  program?: Program;
+}
+
+export interface Content {
+  type: 'ContentStatement';
+  /** The text after white space control, and before it. */
+  value: string;
+  original: string;
+}
+
+export type Expression = Path | Literal | Invocation;
+export type Statement = Content | Invocation | Inclusion | { type: 'CommentStatement' };
+
+export interface Program {
+  body: Statement[];
+  blockParams?: string[];
+}
+
+export function placeOf({ loc }: Arguments): ErrorDetails {
+  return loc.source.locate(loc.start.line, loc.start.column + 1);
+}
+
+export function contentOf(value: string): Content {
+  return { type: 'ContentStatement', value, original: value };
+}

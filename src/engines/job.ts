@@ -1,0 +1,124 @@
+import { ask, takesCallback } from '../base/callbacks.ts';
+import { type ErrorDetails, MillraceError, toError } from '../base/error.ts';
+import { unlessStalled } from '../base/stall.ts';
+import { isThenable, type Steps } from '../base/steps.ts';
+import type { Data, Loose } from '../base/values.ts';
+import { Deferrals } from './deferrals.ts';
+import type { Template } from './template.ts';
+
+export type HelperFunction = ((this: Loose, ...args: Loose[]) => unknown) & {
+  /** It answers through a callback after its arguments, or a promise. */
+  async?: boolean;
+  /** Used without arguments, it gives way to data of the same name. */
+  yieldsToData?: boolean;
+};
+
+/** Everything outside its own text that a template can reach. Each read of a helper or partial passes through here. */
+export interface Surroundings {
+  /** The options of the app. */
+  readonly options: Data;
+  /** A helper, or a group of them. */
+  helper(name: string): HelperFunction | Data | undefined;
+  helperNames(): string[];
+  /** The `this` of a helper that is called in `scope`. */
+  helperThis(name: string, scope: unknown): Data;
+  partial(name: string): Template | undefined;
+  /** The text of every partial, as `{ partials: { name: text } }`, for engines that need them all at once. */
+  allPartials(): Record<string, Record<string, string>>;
+  warn(message: string): void;
+}
+
+export interface Call {
+  name: string;
+  helper: HelperFunction;
+  self: unknown;
+  args: unknown[];
+  /** Where the call stands in its template. */
+  place?: (() => ErrorDetails) | undefined;
+}
+
+/** One run of a template: its context, its surroundings, and its calls of helpers. */
+export class Job {
+  readonly context: Data;
+  readonly surroundings: Surroundings;
+  readonly deferrals = new Deferrals();
+
+  constructor(context: Data, surroundings: Surroundings) {
+    this.context = context;
+    this.surroundings = surroundings;
+  }
+
+  /** Calls a helper. If it or an argument has to be waited for, the result is a token that stands for the value. */
+  call(call: Call): unknown {
+    const { deferrals } = this;
+    if (deferrals.isWaiting && call.args.some((arg) => deferrals.awaits(arg))) {
+      return deferrals.defer(call.name, () => this.#callWhenReady(call));
+    }
+    const recalled = deferrals.recall(call.name, call.args);
+    if (recalled) return recalled.value;
+    if (call.helper.async && deferrals.isWaiting) return deferrals.deferCall(call.name, call.args, () => finish(call));
+
+    const result = start(call);
+    if (!isThenable(result)) return result;
+    // It is awaited once the template has run; until then a rejection must not count as unhandled.
+    result.then(undefined, () => {});
+    return deferrals.deferCall(call.name, call.args, () => finish(call, result));
+  }
+
+  /** Every helper as a plain function, for engines that call them by themselves. */
+  boundHelpers(): Data {
+    const { surroundings } = this;
+    const call = this.call.bind(this);
+    const bind = (name: string, helper: HelperFunction | Data): unknown => {
+      if (typeof helper !== 'function') {
+        return Object.fromEntries(Object.entries(helper ?? {}).map(([key, member]) => [key, bind(key, member)]));
+      }
+      const bound = function (this: unknown, ...args: unknown[]) {
+        const scope = this === globalThis ? undefined : this;
+        return call({ name, helper: helper as HelperFunction, self: surroundings.helperThis(name, scope), args });
+      };
+      return bound;
+    };
+    return Object.fromEntries(surroundings.helperNames().map((name) => [name, bind(name, surroundings.helper(name)!)]));
+  }
+
+  *#callWhenReady(call: Call): Steps<unknown> {
+    const args: unknown[] = [];
+    for (const arg of call.args) args.push(yield* this.deferrals.resolve(arg));
+    return this.call({ ...call, args });
+  }
+}
+
+function start(call: Call): unknown {
+  const { helper, self, args } = call;
+  const describe = () =>
+    new MillraceError('NEVER_FINISHED', `The helper "${call.name}" never answered`, call.place?.());
+  try {
+    if (!helper.async) {
+      const result = helper.apply(self, args);
+      return isThenable(result) ? unlessStalled(result, { describe }) : result;
+    }
+    // An async function that wants the callback names a parameter for it.
+    const accepts = (value: unknown, wasPromised: boolean) =>
+      wasPromised && (value !== undefined || !takesCallback(helper, args.length));
+    return ask((done) => helper.call(self, ...args, done), { accepts, describe });
+  } catch (error) {
+    throw failure(call, error);
+  }
+}
+
+function* finish(call: Call, started?: PromiseLike<unknown>): Steps<unknown> {
+  const result = started ?? start(call);
+  try {
+    return isThenable(result) ? yield result : result;
+  } catch (error) {
+    throw failure(call, error);
+  }
+}
+
+function failure({ name, place }: Call, thrown: unknown): MillraceError {
+  if (thrown instanceof MillraceError)
+    return thrown.file === undefined ? toError(thrown, thrown.code, place?.()) : thrown;
+  const { reason } = toError(thrown, 'HELPER_FAILED');
+  return new MillraceError('HELPER_FAILED', `The helper "${name}" failed: ${reason}`, { ...place?.(), cause: thrown });
+}

@@ -1,0 +1,96 @@
+import type { ErrorDetails } from '../base/error.ts';
+
+/** Where a text comes from. */
+export interface Origin {
+  file: string | undefined;
+  /** The lines above the text in that file, which its front matter took. */
+  linesAbove: number;
+  /** The whole file, for a code frame. */
+  source(): string | undefined;
+}
+
+/** A stretch of template text. `within` is the origin's text that it was cut from, at `offset`. */
+export interface Piece {
+  text: string;
+  origin?: Origin;
+  within?: string;
+  offset?: number;
+}
+
+/** A chain of layouts, spliced into each other once: the text between the places where a body goes. */
+export class Frame {
+  readonly parts: Piece[][];
+  /** What engines have compiled from this frame. */
+  readonly compiled = new Map<unknown, unknown>();
+
+  constructor(parts: Piece[][]) {
+    this.parts = parts;
+  }
+
+  around(body: Piece[]): Piece[] {
+    return this.parts.flatMap((part, index) => (index === 0 ? part : [...body, ...part]));
+  }
+}
+
+/** Stands in a layout for a body that is finished text, and must not be parsed again. */
+export const FINISHED_BODY = '\ufdd2\ufdd3';
+
+/** A body inside its layouts, which knows the real file and line of each of its characters. */
+export class Template {
+  readonly body: Piece[];
+  readonly frame: Frame | undefined;
+  /** The text that `FINISHED_BODY` stands for. An engine may put it in itself, or leave that to the caller. */
+  readonly finished: string | undefined;
+  #text: string | undefined;
+
+  constructor(body: Piece[], frame?: Frame, finished?: string) {
+    this.body = body;
+    this.frame = frame;
+    this.finished = finished;
+  }
+
+  static of(text: string, origin?: Origin): Template {
+    return new Template([{ text, origin }]);
+  }
+
+  /** The body spliced into the layouts. */
+  get text(): string {
+    return (this.#text ??= joined(this.#pieces));
+  }
+
+  get file(): string | undefined {
+    return this.body.find((piece) => piece.origin)?.origin?.file;
+  }
+
+  /** The real place of a line and column of `text`, both from 1. Without a column, that of the line's first tag. */
+  locate(line: number, column?: number): ErrorDetails {
+    const lines = this.text.split('\n', line);
+    const start = lines.slice(0, -1).reduce((length, one) => length + one.length + 1, 0);
+    const place = this.locateOffset(start + (column ? column - 1 : Math.max(0, lines.at(-1)!.search(/[{[<][{[%|]/))));
+    return column ? place : { ...place, column: undefined };
+  }
+
+  locateOffset(offset: number): ErrorDetails {
+    let rest = offset;
+    const pieces = this.#pieces;
+    const piece = pieces.find((one, index) => index === pieces.length - 1 || (rest -= one.text.length) < 0);
+    if (!piece?.origin) return { file: this.file };
+    const at = (piece.offset ?? 0) + (rest < 0 ? rest + piece.text.length : rest);
+    const above = (piece.within ?? piece.text).slice(0, at).split('\n');
+    const { origin } = piece;
+    return {
+      file: origin.file,
+      line: origin.linesAbove + above.length,
+      column: above.at(-1)!.length + 1,
+      source: origin.source(),
+    };
+  }
+
+  get #pieces(): Piece[] {
+    return this.frame?.around(this.body) ?? this.body;
+  }
+}
+
+export function joined(pieces: Piece[]): string {
+  return pieces.reduce((text, piece) => text + piece.text, '');
+}

@@ -1,0 +1,35 @@
+import path from 'node:path';
+import { MillraceError } from '../base/error.ts';
+import { type Data, own } from '../base/values.ts';
+import { type Engine, toExtension } from '../engines/engine.ts';
+import { namedEngine } from '../views/item.ts';
+import type { View } from '../views/view.ts';
+import type { Host } from './host.ts';
+
+/** The engine that the locals or the view name; else that of its extension; else, without one, the default. */
+export function findEngine(host: Host, view: View, locals: Data = {}): Engine | undefined {
+  const byName = (name: unknown) =>
+    typeof name === 'string' && name ? own(host.engines, toExtension(name)) : undefined;
+  const wanted = wantedEngine(host, view, locals);
+  if (wanted !== undefined) return byName(wanted);
+  // The source's extension counts first, since a permalink may have renamed the file before it is rendered.
+  return byName(path.extname(view.history[0] ?? '')) ?? byName(extensionOf(view)) ?? byName('*') ?? byName('noop');
+}
+
+export function chooseEngine(host: Host, view: View, locals: Data, method: 'render' | 'compile'): Engine {
+  const engine = findEngine(host, view, locals);
+  if (engine) return engine;
+  const wanted = wantedEngine(host, view, locals) ?? (extensionOf(view) || view.path);
+  throw new MillraceError('ENGINE_NOT_FOUND', `${host.title}#${method} cannot find an engine for: ${wanted}`);
+}
+
+function wantedEngine(host: Host, view: View, locals: Data): string | undefined {
+  let name: string | undefined = typeof locals.engine === 'string' ? locals.engine : namedEngine(view);
+  if (name === undefined && !extensionOf(view)) name = host.shelfOf(view)?.options.engine ?? host.options.engine;
+  const { resolveEngine } = host.options;
+  return typeof resolveEngine === 'function' ? resolveEngine(name ?? extensionOf(view)) : name;
+}
+
+function extensionOf(view: View): string {
+  return view.path ? view.extname : '';
+}

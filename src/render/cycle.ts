@@ -1,0 +1,140 @@
+// The render cycle, from top to bottom.
+import { toError } from '../base/error.ts';
+import { type Awaitable, perform, performSync, type Steps, wait } from '../base/steps.ts';
+import { type Data, defineHidden } from '../base/values.ts';
+import { type Engine, driverOf, runTemplate } from '../engines/engine.ts';
+import { Job } from '../engines/job.ts';
+import { FINISHED_BODY, Template } from '../engines/template.ts';
+import { checkIn, checkOut, isHeld } from '../views/checkpoint.ts';
+import { STATE } from '../views/state.ts';
+import type { View } from '../views/view.ts';
+import { chooseEngine, findEngine } from './choose-engine.ts';
+import type { Host } from './host.ts';
+import { frameOf, layoutChain } from './layouts.ts';
+import { preparePartials } from './partials.ts';
+import { fileOf, originOf } from './sources.ts';
+import { ViewSurroundings } from './surroundings.ts';
+
+/**
+ * Turns a body into finished text before its layouts are applied, as Markdown does. Set it as `view.options.convert`.
+ * `evaluate` runs a text as the view's template; what `convert` returns is never parsed as one.
+ */
+export type Convert = (body: string, evaluate: (text: string) => Awaitable<string>, view: View) => Awaitable<string>;
+
+export interface RenderRequest {
+  locals?: Data | undefined;
+  /** The whole context, in place of the one that the host would build. */
+  context?: Data;
+}
+
+export function* render(host: Host, view: View, request: RenderRequest): Steps<View> {
+  const state = view[STATE];
+  state.throwIfFailed();
+  const { locals = {} } = request;
+  const holder = isHeld(view) ? undefined : { isActive: true };
+  if (holder) checkOut(view, holder, false);
+  try {
+    // The same engine starts from the source again. Another one gets the output, which has its layouts already.
+    const isSecondPass = state.rendered !== undefined && !usesEngine(host, view, locals, state.rendered.engine);
+    if (state.rendered && !isSecondPass) state.body = state.rendered.body;
+    const source = state.body;
+    state.rendered = undefined;
+
+    try {
+      yield* host.runStage('preRender', view);
+      const engine = chooseEngine(host, view, locals, 'render');
+      const template = yield* prepare(host, view, engine, request, isSecondPass);
+      view.content = yield* run(host, view, engine, template, request);
+      state.rendered = { body: source, engine: driverOf(engine) };
+    } catch (error) {
+      state.body = source;
+      throw error;
+    }
+    return yield* host.runStage('postRender', view);
+  } finally {
+    if (holder) {
+      holder.isActive = false;
+      checkIn(view);
+    }
+  }
+}
+
+/** Gives the view a function `fn` that renders it with the locals it is called with. */
+export function* compile(host: Host, view: View, locals: Data): Steps<View> {
+  const engine = chooseEngine(host, view, locals, 'compile');
+  const { body } = view[STATE];
+  try {
+    const template = yield* prepare(host, view, engine, { locals }, false);
+    defineHidden(view, 'fn', (more?: Data) => {
+      const context = { ...host.context(view, locals), ...more };
+      return performSync(run(host, view, engine, template, { context }), 'fn');
+    });
+  } finally {
+    view[STATE].body = body;
+  }
+  return view;
+}
+
+/** The stages from `preCompile` to `postCompile`, which put the body inside its layouts. */
+function* prepare(
+  host: Host,
+  view: View,
+  engine: Engine,
+  request: RenderRequest,
+  skipLayouts: boolean,
+): Steps<Template> {
+  yield* host.runStage('preCompile', view);
+  yield* host.runStage('preLayout', view);
+
+  const convert: Convert | undefined =
+    typeof view.options.convert === 'function' && !skipLayouts ? view.options.convert : undefined;
+  let finished: string | undefined;
+  if (convert) {
+    yield* preparePartials(host);
+    const evaluate = (text: string) =>
+      perform(run(host, view, engine, Template.of(text, originOf(view, text)), request));
+    finished = yield* wait(convert(view.content ?? '', evaluate, view));
+  }
+
+  const context = request.context ?? host.context(view, request.locals);
+  const chain = skipLayouts ? [] : layoutChain(host, view, context);
+  if (chain.length > 0 && host.observes('onLayout', view)) {
+    view.currentLayout = chain[0];
+    yield* host.runStage('onLayout', view);
+    delete view.currentLayout;
+  }
+  const body = finished === undefined ? (view.content ?? '') : FINISHED_BODY;
+  let template = new Template(
+    [{ text: body, origin: originOf(view, body) }],
+    frameOf(host, view, chain, context),
+    finished,
+  );
+
+  if (chain.length > 0) view.options.layoutStack = chain.map((layout, depth) => ({ layout, depth }));
+  const isWatched = (chain.length > 0 && host.observes('postLayout', view)) || host.observes('postCompile', view);
+  if (isWatched) view.content = template.text;
+  if (chain.length > 0) yield* host.runStage('postLayout', view);
+  if (isWatched && view.content !== template.text) {
+    template = new Template([{ text: view.content, origin: originOf(view, view.content) }], undefined, finished);
+  }
+  yield* preparePartials(host);
+  yield* host.runStage('postCompile', view);
+  return template;
+}
+
+function* run(host: Host, view: View, engine: Engine, template: Template, request: RenderRequest): Steps<string> {
+  const context = request.context ?? host.context(view, request.locals);
+  const { finished } = template;
+  try {
+    if (finished !== undefined && !template.frame && template.text === FINISHED_BODY) return finished;
+    const output = yield* runTemplate(engine, template, new Job(context, new ViewSurroundings(host, view, context)));
+    return finished === undefined ? output : output.replaceAll(FINISHED_BODY, () => finished);
+  } catch (error) {
+    throw toError(error, 'TEMPLATE_FAILED', { file: fileOf(view) });
+  }
+}
+
+function usesEngine(host: Host, view: View, locals: Data, driver: unknown): boolean {
+  const engine = findEngine(host, view, locals);
+  return engine !== undefined && driverOf(engine) === driver;
+}

@@ -1,0 +1,65 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { MillraceError, toError } from '../base/error.ts';
+import { type Data, isObject, own, setOwn } from '../base/values.ts';
+import type { HelperFunction } from '../engines/job.ts';
+import { findFiles, isGlob } from '../files/find.ts';
+import { statIfFile } from '../files/read.ts';
+import type { HelperTables } from './host.ts';
+
+/** Helpers by name, a list of such, or a glob of modules that export them. */
+export type HelperSet<Helper> = Record<string, Helper | Record<string, Helper>> | string | readonly HelperSet<Helper>[];
+
+export function addHelper(tables: HelperTables, name: string, helper: unknown, isAsync: boolean): void {
+  if (isObject(helper)) return addGroup(tables, name, helper, isAsync);
+  if (typeof helper !== 'function')
+    throw new MillraceError('ARGUMENT_INVALID', `The helper "${name}" is not a function`);
+  const goesAsync = isAsync || (helper as HelperFunction).async === true;
+  delete tables[goesAsync ? 'sync' : 'async'][name];
+  setOwn(tables[goesAsync ? 'async' : 'sync'], name, goesAsync ? markAsync(helper as HelperFunction) : helper);
+}
+
+export function addHelpers(tables: HelperTables, set: unknown, isAsync: boolean, cwd?: string): void {
+  for (const [name, helper] of entriesOf(set, cwd)) addHelper(tables, name, helper, isAsync);
+}
+
+export function addGroup(tables: HelperTables, name: string, set: unknown, isAsync: boolean): void {
+  const table = tables[isAsync ? 'async' : 'sync'];
+  const members = entriesOf(set).map(([key, one]) => [
+    key,
+    isAsync && typeof one === 'function' ? markAsync(one as HelperFunction) : one,
+  ]);
+  setOwn(table, name, { ...own<Data>(table, name), ...Object.fromEntries(members) });
+}
+
+/** Wraps rather than marks, since the same function may be another app's synchronous helper. */
+function markAsync(helper: HelperFunction): HelperFunction {
+  if (helper.async) return helper;
+  return new Proxy(helper, { get: (target, key) => key === 'async' || Reflect.get(target, key) });
+}
+
+function entriesOf(set: unknown, cwd?: string): [string, unknown][] {
+  if (typeof set === 'string' || (Array.isArray(set) && isGlob(set))) return loadModules(set, cwd);
+  if (Array.isArray(set)) return set.flatMap((one) => entriesOf(one, cwd));
+  if (Object(set) !== set)
+    throw new MillraceError('ARGUMENT_INVALID', 'Expected helpers by name, a list of them, or a glob');
+  return Object.entries(set as Data).filter(([, one]) => Object(one) === one);
+}
+
+/** A module that exports a function gives a helper named after its file; any other gives its exports. */
+function loadModules(globs: string | string[], cwd = process.cwd()): [string, unknown][] {
+  const require = createRequire(path.resolve(cwd, 'index.js'));
+  const isName = typeof globs === 'string' && !isGlob(globs) && !statIfFile(path.resolve(cwd, globs));
+  const files = isName ? [globs] : findFiles(globs, { cwd, nodir: true }).map((match) => match.path);
+  return files.flatMap((file) => {
+    try {
+      const exported: Data = /\.[cm]?ts$/.test(file)
+        ? createRequire(import.meta.url)('jiti').createJiti(file)(file)
+        : require(file);
+      const main: unknown = exported.default ?? exported;
+      return typeof main === 'function' ? [[path.parse(file).name, main] as [string, unknown]] : entriesOf(main, cwd);
+    } catch (error) {
+      throw toError(error, 'HELPER_FAILED', { file });
+    }
+  });
+}

@@ -1,0 +1,54 @@
+import type { Origin } from '../engines/template.ts';
+import { Template } from '../engines/template.ts';
+import { STATE } from '../views/state.ts';
+import type { View, ViewType } from '../views/view.ts';
+import type { Host, Shelf } from './host.ts';
+
+export function fileOf(view: View): string | undefined {
+  return view[STATE].file ?? view.history[0] ?? (view.key || undefined);
+}
+
+export function originOf(view: View, text: string): Origin {
+  return {
+    file: fileOf(view),
+    linesAbove: view[STATE].linesBeforeBody,
+    source() {
+      try {
+        return view.orig ?? text;
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}
+
+/** A view's template text, even after it has been rendered. */
+export function sourceOf(view: View): string {
+  const state = view[STATE];
+  state.throwIfFailed();
+  return (state.rendered?.body ?? state.body).text ?? '';
+}
+
+const templates = new WeakMap<View, Template>();
+
+/** The same object for as long as the text stays the same, so that engines can keep what they parsed from it. */
+export function templateOf(view: View): Template {
+  const text = sourceOf(view);
+  if (templates.get(view)?.text !== text) templates.set(view, Template.of(text, originOf(view, text)));
+  return templates.get(view)!;
+}
+
+/** The one place where a template's name for a layout or a partial becomes a view. Later collections win. */
+export function findSource(host: Host, type: ViewType, shelves: Shelf[], name: string): View | undefined {
+  const isUsable = (view: View | undefined) => view && !(type === 'partial' && view.options.nomerge);
+  const shelf =
+    shelves.findLast((one) => Object.hasOwn(one.views, name) && isUsable(one.views[name])) ??
+    shelves.findLast((one) => isUsable(one.lookUp(name)));
+  const view = shelf?.lookUp(name);
+  const others = view ? shelf!.namesakesOf(name) : [];
+  if (others.length > 0) {
+    const names = [view!, ...others].map((one) => `"${one.relative.replaceAll('\\', '/')}"`).join(' and ');
+    host.warn(`The ${type} name "${name}" fits ${names}. The first is used; write its folder too to choose.`);
+  }
+  return view;
+}

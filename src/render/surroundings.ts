@@ -1,0 +1,120 @@
+import { debuglog } from 'node:util';
+import { type OptionsCopy, withPathMethods } from '../base/options.ts';
+import { type Data, defineHidden, isObject, type Loose, mergeInto, own } from '../base/values.ts';
+import type { HelperFunction, Surroundings } from '../engines/job.ts';
+import { Template } from '../engines/template.ts';
+import type { View } from '../views/view.ts';
+import type { Host } from './host.ts';
+import { partialShelves, partialTables, type PartialTables } from './partials.ts';
+import { findSource, templateOf } from './sources.ts';
+
+/** Leads to the fields that every helper gets, even where the scope has others of the same names. */
+export const UNSHADOWED = Symbol('unshadowed');
+
+/** The `this` of a helper. It has the fields of the current Handlebars scope as well. */
+export interface HelperThis<App = Loose> extends Data {
+  /** @internal */
+  [UNSHADOWED]?: HelperThis;
+  app: App;
+  /** The view being rendered. */
+  view: View;
+  /** The page's root context, also inside `each` and `with`. */
+  context: OptionsCopy;
+  /** The app's options under the view's. */
+  options: OptionsCopy;
+  helper: { name: string; options: Loose };
+  /** The context for rendering another view from here. */
+  ctx(view?: View | Data, locals?: Data, options?: Data): Data;
+  debug(format: string, ...values: unknown[]): void;
+}
+
+const debug = debuglog('millrace');
+
+/** What the template of one view can reach: the host's helpers and partials, and those among its locals. */
+export class ViewSurroundings implements Surroundings {
+  readonly #host: Host;
+  readonly #view: View;
+  readonly #context: Data;
+  /** Made for the first helper that is called, and shared by the rest. */
+  #shared: Data | undefined;
+
+  constructor(host: Host, view: View, context: Data) {
+    this.#host = host;
+    this.#view = view;
+    this.#context = context;
+  }
+
+  get options(): Data {
+    return this.#host.options;
+  }
+
+  helper(name: string): HelperFunction | Data | undefined {
+    const { sync, async } = this.#host._.helpers;
+    return (
+      own(async, name) ?? usable(this.#context.helpers, name) ?? own(sync, name) ?? usable(this.options.helpers, name)
+    );
+  }
+
+  helperNames(): string[] {
+    const { sync, async } = this.#host._.helpers;
+    const tables = [this.options.helpers, sync, this.#context.helpers, async].filter(isObject);
+    return [...new Set(tables.flatMap(Object.keys))].filter((name) => this.helper(name));
+  }
+
+  helperThis(name: string, scope: unknown): Data {
+    const shared = (this.#shared ??= this.#makeShared());
+    const options = own(shared.options.helper, name) ?? {};
+    const self = { helper: { name, options }, ...shared, ...(isObject(scope) && scope), [UNSHADOWED]: shared };
+    // A file's accessors are not copied above.
+    if (isObject(scope) && scope._isVinyl)
+      Object.assign(self, { path: scope.path, content: scope.content, relative: scope.relative });
+    defineHidden(self, '_parent', scope);
+    if (Object(scope) !== scope && scope != null) defineHidden(self, 'toString', () => String(scope as string));
+    return withPathMethods(self);
+  }
+
+  partial(name: string): Template | undefined {
+    const view = findSource(this.#host, 'partial', partialShelves(this.#host), name);
+    if (view) return templateOf(view);
+    const local: unknown = isObject(this.#context.partials) ? own(this.#context.partials, name) : undefined;
+    return typeof local === 'string' ? Template.of(local) : undefined;
+  }
+
+  allPartials(): PartialTables {
+    const tables = partialTables(this.#host);
+    const local: unknown = this.#context.partials;
+    return isObject(local) ? { ...tables, partials: { ...local, ...tables.partials } } : tables;
+  }
+
+  warn(message: string): void {
+    this.#host.warn(message);
+  }
+
+  #makeShared(): Data {
+    const [app, view] = [this.#host, this.#view];
+    const perHelper = Object.entries(isObject(app.options.helper) ? app.options.helper : {}).filter(([name]) =>
+      this.helper(name),
+    );
+    const options = withPathMethods(mergeInto({ ...app.options }, view.options, Object.fromEntries(perHelper)));
+    const context = withPathMethods({ ...this.#context });
+    if (!Object.hasOwn(context, 'view')) defineHidden(context, 'view', view);
+
+    const ctx = (...args: Loose[]): Data => {
+      const [other, locals, { hash } = {} as Data] = args[0]?.isView ? args : [view, ...args];
+      if (typeof options.helperContext === 'function')
+        return options.helperContext.call(shared, other, locals ?? {}, args.at(-1));
+      return mergeInto({}, view.locals, view.data, other.locals, other.data, locals, hash);
+    };
+    const shared = { context, options, view, app, ctx, debug };
+    return shared;
+  }
+}
+
+/** Front matter may have a key `helpers` too, which holds no functions. */
+function usable(table: unknown, name: string): HelperFunction | Data | undefined {
+  const found: unknown = isObject(table) ? own(table, name) : undefined;
+  return typeof found === 'function' ||
+    (isObject(found) && Object.values(found).some((one) => typeof one === 'function'))
+    ? found
+    : undefined;
+}

@@ -1,0 +1,87 @@
+// The helpers that render one view inside another.
+import { deliver, type Done } from '../base/callbacks.ts';
+import { MillraceError } from '../base/error.ts';
+import { didYouMean } from '../base/nearest.ts';
+import type { Steps } from '../base/steps.ts';
+import { type Data, isObject, mergeInto } from '../base/values.ts';
+import type { HelperFunction } from '../engines/job.ts';
+import { draftOf } from '../views/checkpoint.ts';
+import type { View } from '../views/view.ts';
+import { render } from './cycle.ts';
+import type { Host, Shelf } from './host.ts';
+import { findSource } from './sources.ts';
+import { type HelperThis, UNSHADOWED } from './surroundings.ts';
+
+const MAX_DEPTH = 64;
+
+/** For a view that is being rendered inside others, their names. */
+const enclosing = new WeakMap<View, string[]>();
+
+interface Finder {
+  find(name: string, collection?: string): View | undefined;
+}
+
+/** `{{partial "name" locals key=value}}`, and the like for every collection. */
+export function singularHelper(host: Host, shelf: Shelf & { getView(name: string): View | undefined }): HelperFunction {
+  const { inflection } = shelf.options;
+  return includer(function* (self, [name, locals], hash) {
+    host.emit('helper', `${inflection} helper > rendering "${String(name)}"`);
+    const view =
+      typeof name === 'string' ? (findSource(host, inflection, [shelf], name) ?? shelf.getView(name)) : asView(name);
+    if (!view) {
+      const hint = didYouMean(String(name), Object.keys(shelf.views));
+      throw new MillraceError('VIEW_NOT_FOUND', `helper "${inflection}" cannot find "${String(name)}"`, { hint });
+    }
+    return yield* renderInside(
+      host,
+      self,
+      view,
+      mergeInto({ ...self.context }, self.ctx(view, isObject(locals) ? locals : {}, { hash })),
+    );
+  });
+}
+
+/** `{{view "name" "collection" key=value}}`, which prints nothing for an unknown name. */
+export function viewHelper(host: Host & Finder): HelperFunction {
+  return includer(function* (self, [name, ...rest], hash) {
+    const view =
+      typeof name === 'string'
+        ? host.find(
+            name,
+            rest.find((arg) => typeof arg === 'string'),
+          )
+        : asView(name);
+    if (!view) return '';
+    return yield* renderInside(
+      host,
+      self,
+      view,
+      host.context(view, mergeInto({ ...self.context }, rest.find(isObject), hash)),
+    );
+  });
+}
+
+function includer(work: (self: HelperThis, args: unknown[], hash: Data) => Steps<string>): HelperFunction {
+  function helper(this: HelperThis, ...args: unknown[]) {
+    const done = args.pop() as Done<string>;
+    const options = args.at(-1);
+    const hash = isObject(options) && isObject(options.hash) && args.pop() ? options.hash : {};
+    void deliver(work(this[UNSHADOWED] ?? this, args, hash), done);
+  }
+  return Object.assign(helper, { async: true, yieldsToData: true });
+}
+
+function* renderInside(host: Host, self: HelperThis, view: View, context: Data): Steps<string> {
+  const chain = [...(enclosing.get(self.view) ?? []), view.key];
+  if (chain.length > MAX_DEPTH) {
+    const loop = chain.slice(Math.max(0, chain.lastIndexOf(view.key, -2))).join(' > ');
+    throw new MillraceError('PARTIAL_TOO_DEEP', `Views are nested more than ${MAX_DEPTH} deep: ${loop}`);
+  }
+  const draft = draftOf(view);
+  enclosing.set(draft, chain);
+  return (yield* render(host, draft, { context })).content;
+}
+
+function asView(value: unknown): View | undefined {
+  return isObject(value) && value.isView ? (value as View) : undefined;
+}

@@ -1,0 +1,87 @@
+// A view keeps its source: whatever a pipeline or a render does to it can be undone, so the next starts afresh.
+import { type Data, isPlainObject } from '../base/values.ts';
+import { type Holder, STATE } from './state.ts';
+import type { View } from './view.ts';
+
+/** The stages whose changes are part of the source. */
+const LOAD_STAGES = new Set(['onLoad', 'onMerge']);
+
+export function checkOut(view: View, holder: Holder, byTask: boolean): void {
+  const state = view[STATE];
+  state.holder = holder;
+  if (state.checkpoint?.dataAfter) keepUserEdits(view);
+  state.checkpoint ??= { body: state.body, pathCount: view.history.length, base: view.base, cwd: view.cwd, byTask };
+  state.checkpoint.byTask ||= byTask;
+  if (!state.isTransient) state.checkpoint.data ??= copyData(view.data);
+}
+
+export function checkIn(view: View): void {
+  const { checkpoint } = view[STATE];
+  if (checkpoint?.data) checkpoint.dataAfter = copyData(view.data);
+}
+
+export function isHeld(view: View): boolean {
+  return view[STATE].holder?.isActive === true;
+}
+
+/** Returns a view to its source. */
+export function rewind(view: View): void {
+  const state = view[STATE];
+  const { checkpoint } = state;
+  if (!checkpoint) return;
+  if (checkpoint.dataAfter) keepUserEdits(view);
+  state.body = checkpoint.body;
+  state.checkpoint = state.rendered = state.holder = state.isBinary = undefined;
+  view.history.length = checkpoint.pathCount;
+  view.cwd = checkpoint.cwd;
+  view.base = checkpoint.base;
+  view.options.handled = view.options.handled?.filter((stage: string) => LOAD_STAGES.has(stage));
+  if (!checkpoint.data) return;
+  // In place, since lists and other pages may hold the object.
+  for (const key of Object.keys(view.data)) delete view.data[key];
+  Object.assign(view.data, checkpoint.data);
+}
+
+/** A copy of a view as its source has it, for work that must leave the view itself alone. */
+export function draftOf(view: View): View {
+  const draft = view.clone({ contents: false });
+  const { checkpoint } = view[STATE];
+  draft.data = copyData(view.data);
+  draft.options = { ...view.options, handled: [...(view.options.handled ?? [])] };
+  draft[STATE].checkpoint = checkpoint && { ...checkpoint, data: checkpoint.data && copyData(checkpoint.data) };
+  draft[STATE].holder = undefined;
+  rewind(draft);
+  return draft;
+}
+
+/** What changed since the work ended was the user's doing, and so belongs to the source. */
+function keepUserEdits(view: View): void {
+  const checkpoint = view[STATE].checkpoint!;
+  const { data: before = {}, dataAfter: after = {} } = checkpoint;
+  for (const key of Object.keys(after)) if (!Object.hasOwn(view.data, key)) delete before[key];
+  for (const [key, value] of Object.entries(view.data))
+    if (!looksSame(value, after[key])) before[key] = copyValue(value);
+  checkpoint.dataAfter = undefined;
+}
+
+/** Two levels deep: enough for `data.tags.push(…)`, and cheap however much the data refers to. */
+function copyData(data: Data): Data {
+  const copy = { ...data };
+  for (const key in copy) if (typeof copy[key] === 'object') copy[key] = copyValue(copy[key]);
+  return copy;
+}
+
+function copyValue(value: unknown): unknown {
+  if (Array.isArray(value)) return [...value];
+  return isPlainObject(value) ? { ...value } : value;
+}
+
+function looksSame(value: unknown, copy: Data): boolean {
+  if (!Array.isArray(value) && !isPlainObject(value)) return Object.is(value, copy);
+  const entries = Object.entries(value);
+  return (
+    Object(copy) === copy &&
+    entries.length === Object.keys(copy).length &&
+    entries.every(([key, one]) => Object.is(one, copy[key]))
+  );
+}

@@ -1,0 +1,35 @@
+import type { Stats } from 'node:fs';
+import { readBytes, readHead } from '../files/read.ts';
+import { isBinary, stripBom } from '../formats/text.ts';
+import { Body } from './body.ts';
+import type { Item } from './item.ts';
+import { STATE } from './state.ts';
+
+/** A binary file past this size stays on disk unless a plugin asks for its bytes. */
+const LARGE_BYTES = 8 * 2 ** 20;
+const SNIFF_BYTES = 1024;
+
+/** Gives an item the contents of a file: text without its UTF-8 byte-order mark, anything else byte for byte. */
+export function readInto(item: Item, file: string, stat: Stats, removeBom = true): void {
+  const state = item[STATE];
+  item.stat = stat;
+  state.file = file;
+  if (stat.size > LARGE_BYTES && isBinary(readHead(file, SNIFF_BYTES), file)) {
+    state.body = new Body(undefined, file);
+    state.isBinary = true;
+    return;
+  }
+  const bytes = readBytes(file);
+  state.isBinary = isBinary(bytes, file);
+  const kept = removeBom && !state.isBinary ? stripBom(bytes) : bytes;
+  state.body = new Body(kept, kept === bytes ? file : undefined);
+}
+
+/** Whether a vinyl file, ours or a plugin's, holds text in memory. */
+export function holdsText(file: Pick<Item, 'contents' | 'path' | 'isBuffer'>): boolean {
+  if (!file.isBuffer()) return false;
+  const state = (file as Partial<Item>)[STATE];
+  if (state?.isBinary !== undefined) return !state.isBinary;
+  const contents = state ? state.body.writable : (file.contents as Buffer);
+  return typeof contents === 'string' || !isBinary(contents, file.path ?? '');
+}

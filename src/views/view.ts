@@ -1,0 +1,119 @@
+import type { Duplex } from 'node:stream';
+import { brand } from '../base/base.ts';
+import { type Callback, deliverLater, splitCallback } from '../base/callbacks.ts';
+import { performSync, type Steps } from '../base/steps.ts';
+import { type Data, type Loose, toArray } from '../base/values.ts';
+import { readBytes } from '../files/read.ts';
+import { decodeText } from '../formats/text.ts';
+import { Item } from './item.ts';
+import { STATE, type State } from './state.ts';
+
+export type ViewType = 'renderable' | 'partial' | 'layout';
+
+/** The app or collection that a view turns to. */
+export interface ViewOwner {
+  /** The app above a collection, or the owner itself. */
+  readonly host: ViewOwner;
+  renderSteps(view: View, locals?: Data): Steps<View>;
+  compile(view: View, locals?: Data): View;
+  streamOf(views: () => View[]): Duplex;
+}
+
+/** A file that can be rendered. */
+export class View extends Item {
+  /** @internal Renders the views that belong to nothing. */
+  static orphanage: () => ViewOwner;
+  /** @internal */
+  declare [STATE]: State<ViewOwner>;
+  declare isView: true;
+  /** The compiled template, after `compile`. */
+  declare fn?: (locals?: Data) => string;
+
+  /** The context of every view that has no `options.context` of its own. Replace it to change them all. */
+  static context(this: View, data?: Data, locals?: Data): Data {
+    return { ...this.locals, ...data, ...locals, ...this.data };
+  }
+
+  /** The layout that this view names itself. */
+  get layout(): Loose {
+    for (const name of [this[STATE].layout, this.data.layout, this.locals.layout]) if (name !== undefined) return name;
+    return this.options.layout;
+  }
+
+  set layout(name: unknown) {
+    this[STATE].layout = name;
+  }
+
+  get viewType(): ViewType[] {
+    return toArray(this.options.viewType ?? 'renderable');
+  }
+
+  set viewType(types: ViewType | ViewType[]) {
+    this.options.viewType = [...new Set([...toArray(this.options.viewType), ...toArray(types)])];
+  }
+
+  get isRenderable(): boolean {
+    return this.isType('renderable');
+  }
+
+  get isPartial(): boolean {
+    return this.isType('partial');
+  }
+
+  get isLayout(): boolean {
+    return this.isType('layout');
+  }
+
+  /** The source as it was loaded, front matter included. */
+  get orig(): string | undefined {
+    const { source, file } = this[STATE];
+    return source ?? (file === undefined ? undefined : decodeText(readBytes(file), file));
+  }
+
+  set orig(source: string | Buffer | undefined) {
+    this[STATE].source = source?.toString();
+  }
+
+  isType(type: ViewType): boolean {
+    return this.viewType.includes(type);
+  }
+
+  /** What a template sees: front matter over `locals` over `data` over the view's own locals. */
+  context(data?: Data, locals?: Data): Data {
+    const { context } = this.options;
+    return typeof context === 'function' ? context.call(this, data, locals) : View.context.call(this, data, locals);
+  }
+
+  compile(locals?: Data): this {
+    ownerOf(this).compile(this, locals);
+    return this;
+  }
+
+  render(locals?: Data): Promise<View>;
+  render(callback: Callback<View>): this;
+  render(locals: Data | undefined, callback: Callback<View>): this;
+  render(...args: unknown[]) {
+    const [[locals], callback] = splitCallback<View>(args);
+    return deliverLater(ownerOf(this).renderSteps(this, locals), callback) ?? this;
+  }
+
+  renderSync(locals?: Data): this {
+    performSync(ownerOf(this).renderSteps(this, locals), 'renderSync');
+    return this;
+  }
+
+  toStream(): Duplex {
+    return ownerOf(this).streamOf(() => [this]);
+  }
+
+  /** Adds another view to this one's collection, so that calls chain. */
+  addView(...args: unknown[]): View {
+    return (this[STATE].owner as Data).addView(...args);
+  }
+}
+
+brand(View, 'View', 'view');
+
+function ownerOf(view: View): ViewOwner {
+  return view[STATE].owner?.host ?? View.orphanage();
+}
