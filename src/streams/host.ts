@@ -1,0 +1,46 @@
+import type { Steps } from '../base/steps.ts';
+import type { Data } from '../base/values.ts';
+import type { TaskRun } from '../tasks/task-run.ts';
+import { checkIn, checkOut } from '../views/checkpoint.ts';
+import { STATE } from '../views/state.ts';
+import type { View } from '../views/view.ts';
+import type { Outputs } from './outputs.ts';
+
+/** What the stages need of their app. */
+export interface StreamHost {
+  readonly options: Data;
+  readonly outputs: Outputs;
+  /** Reads the front matter and runs `onLoad`, unless that has been done. */
+  loadSteps(view: View): Steps;
+  renderSteps(view: View, locals?: Data): Steps<View>;
+  observes(stage: string, view?: View): boolean;
+  runStageOnce(stage: string, view: View): Steps<View>;
+  emit(event: string, ...args: unknown[]): unknown;
+  warn(message: string): void;
+}
+
+/** Holds the views that a source sends, until its task ends. Outside a task, that is until the next build. */
+export class Custody {
+  isActive = true;
+  willRender = false;
+  readonly byTask: boolean;
+  #views: View[] = [];
+
+  constructor(run: TaskRun | undefined) {
+    run?.onEnd(() => {
+      this.isActive = false;
+      for (const view of this.#views) checkIn(view);
+      this.#views = [];
+    });
+    this.byTask = run !== undefined;
+  }
+
+  get isRendering(): boolean {
+    return this.isActive && this.byTask && this.willRender;
+  }
+
+  hold(view: View): void {
+    checkOut(view, this, this.byTask);
+    if (this.byTask && !view[STATE].isTransient) this.#views.push(view);
+  }
+}

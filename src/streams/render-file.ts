@@ -1,0 +1,76 @@
+import { buffer } from 'node:stream/consumers';
+import { toError } from '../base/error.ts';
+import { Failures } from '../base/failures.ts';
+import { type Steps, wait } from '../base/steps.ts';
+import { type Data, defineHidden } from '../base/values.ts';
+import { rolesAfter } from '../tasks/pipe-graph.ts';
+import { holdsText } from '../views/from-disk.ts';
+import type { Item } from '../views/item.ts';
+import { STATE } from '../views/state.ts';
+import { View } from '../views/view.ts';
+import { Dest } from './dest.ts';
+import type { StreamHost } from './host.ts';
+import { Stage } from './stage.ts';
+
+/** Renders each text file once the input has ended, so that a page can list the others. */
+export class RenderFile extends Stage {
+  /** The stages before it add theirs too, so that one run reports every broken page. */
+  readonly failures = new Failures();
+  readonly #host: StreamHost;
+  readonly #locals: Data;
+  #waiting: View[] = [];
+
+  constructor(host: StreamHost, locals: Data) {
+    super('renderFile');
+    this.#host = host;
+    this.#locals = locals;
+  }
+
+  protected *take(file: Item): Steps {
+    if (file.isStream()) file.contents = yield* wait(buffer(file.contents as NodeJS.ReadableStream));
+    if (!holdsText(file) || this.#locals.render === false) return void this.stream.push(file);
+    const view = file instanceof View ? file : new View(file);
+    try {
+      yield* this.#host.loadSteps(view);
+    } catch (error) {
+      return this.#fail(view, error);
+    }
+    if (view.data.render === false) this.stream.push(view);
+    else this.#waiting.push(view);
+  }
+
+  protected override *end(): Steps {
+    const host = this.#host;
+    const views: (View | undefined)[] = this.#waiting;
+    const dest = rolesAfter(this.stream, Dest).at(-1) ?? host.outputs.latestDest;
+    if (dest) for (const view of this.#waiting) Object.assign(view.data, dest.forecast(view));
+    this.#waiting = [];
+    // As in assemble, this option renders only with an engine that is named.
+    const isOff = host.options.engineStrict === false && !this.#locals.engine;
+
+    for (let index = 0; index < views.length && !this.isStopped; index++) {
+      const view = views[index]!;
+      views[index] = undefined;
+      try {
+        if (!isOff) yield* host.renderSteps(view, this.#locals);
+      } catch (error) {
+        this.#fail(view, error);
+        continue;
+      }
+      yield* this.send(view);
+    }
+    this.failures.throwIfAny();
+  }
+
+  #fail(view: View, thrown: unknown): void {
+    const error = toError(thrown, 'TEMPLATE_FAILED', { file: view[STATE].file ?? view.history[0] });
+    error.plugin ??= 'renderFile';
+    if (!('view' in error)) defineHidden(error, 'view', view);
+    this.failures.add(error);
+  }
+}
+
+/** The failures of the first `renderFile` downstream, if there is one. */
+export function failuresAfter(stream: object): Failures | undefined {
+  return rolesAfter(stream, RenderFile)[0]?.failures;
+}

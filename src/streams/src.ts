@@ -1,0 +1,95 @@
+import { toError } from '../base/error.ts';
+import { Failures } from '../base/failures.ts';
+import type { Steps } from '../base/steps.ts';
+import type { Data } from '../base/values.ts';
+import { checkGlobs, findFiles, type Globs, type Match } from '../files/find.ts';
+import { stripBom } from '../formats/text.ts';
+import { holdsText } from '../views/from-disk.ts';
+import { Item } from '../views/item.ts';
+import { STATE } from '../views/state.ts';
+import { View } from '../views/view.ts';
+import { Custody, type StreamHost } from './host.ts';
+import { isPlainRead, readByVinylFs, type ReadOptions, readPlain } from './read-files.ts';
+import { failuresAfter } from './render-file.ts';
+import { Source } from './stage.ts';
+
+/** What is not an option for reading becomes an option of each view. */
+export interface SrcOptions extends ReadOptions, Data {
+  /** The collection that the views join, made if need be. */
+  collection?: string;
+  layout?: string | false | null;
+  engine?: string;
+}
+
+/** The collection's side of `src`. */
+export interface Collector {
+  /** Forgets the views of files that are gone. */
+  keepOnly(matches: Match[]): void;
+  admit(view: View): View;
+}
+
+export class Src extends Source {
+  readonly #host: StreamHost;
+  readonly #collector: Collector;
+  readonly #globs: string[];
+  readonly #options: SrcOptions;
+  readonly #custody = new Custody(this.run);
+
+  constructor(host: StreamHost, collector: Collector, globs: Globs, options: SrcOptions) {
+    const patterns = checkGlobs(globs);
+    super('src');
+    this.#host = host;
+    this.#collector = collector;
+    this.#globs = patterns;
+    this.#options = options;
+  }
+
+  protected override *end(): Steps {
+    const own = new Failures();
+    const failures = failuresAfter(this.stream) ?? own;
+    const matches = findFiles(this.#globs, this.#options);
+    this.#collector.keepOnly(matches);
+    for (const match of matches) {
+      if (this.isStopped) return;
+      let file: Item | undefined;
+      try {
+        file = yield* this.#read(match);
+        if (file instanceof View) file = yield* this.#load(file);
+        if (file && !file.isNull() && this.#host.observes('onStream', file as View))
+          yield* this.#host.runStageOnce('onStream', file as View);
+      } catch (error) {
+        failures.add(toError(error, 'READ_FAILED', { file: match.path }));
+        continue;
+      }
+      if (file) yield* this.send(file);
+    }
+    own.throwIfAny();
+  }
+
+  /** Text becomes a view. Folders, binaries and streams stay plain files. */
+  *#read(match: Match): Steps<Item | undefined> {
+    const options = this.#options;
+    if (isPlainRead(options)) {
+      const file = readPlain(match, options, View);
+      return holdsText(file) ? file : new Item(file);
+    }
+    const file = yield* readByVinylFs(match, options);
+    if (!file || !holdsText(file)) return file;
+    const view = new View(file);
+    if (options.removeBOM === undefined && options.stripBOM !== false)
+      view.contents = stripBom(view.contents as Buffer);
+    return view;
+  }
+
+  *#load(read: View): Steps<View> {
+    const { collection: _, ...options } = this.#options;
+    read.options = options;
+    read[STATE].isTransient = true;
+    const view = this.#collector.admit(read);
+    const state = view[STATE];
+    if (state.loading) yield state.loading;
+    state.throwIfFailed();
+    this.#custody.hold(view);
+    return view;
+  }
+}

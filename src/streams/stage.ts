@@ -1,0 +1,115 @@
+import type { Duplex, Transform } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { toError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import { isThenable, perform, type Steps } from '../base/steps.ts';
+import type { Data } from '../base/values.ts';
+import { follow, hasReader } from '../tasks/pipe-graph.ts';
+import { currentRun } from '../tasks/task-run.ts';
+import type { Item } from '../views/item.ts';
+
+const through2 = lazy<typeof import('through2')>('through2');
+
+/** How long a stage may work before signals, timers and other tasks get their turn. */
+const TURN_MS = 30;
+
+/** One step of a pipeline, as a through2 object stream. */
+export abstract class Stage {
+  readonly stream: Duplex;
+  /** The task that made it. */
+  protected readonly run = currentRun();
+  readonly #name: string;
+  #turnStart = 0;
+
+  constructor(name: string) {
+    this.#name = name;
+    const stream = through2().objectTransform(
+      (file: Item, _encoding: string, done: (error?: Error) => void) => {
+        link.isFed = true;
+        this.#finish(this.take(file), done, file);
+      },
+      (done: (error?: Error) => void) => this.#finish(this.#close(), done),
+    ) as unknown as Transform;
+    this.stream = stream.setMaxListeners(0);
+    const link = follow(stream);
+    link.role = this;
+    link.supervise(this.run);
+    stream.on('pipe', () => (link.isFed = true));
+  }
+
+  /** Handles a file that is written to the stream. */
+  protected abstract take(file: Item): Steps;
+
+  /** Runs once the input has ended. */
+  protected *end(): Steps {}
+
+  /** Passes a file on from `end`, and waits while the next stage is full. */
+  protected *send(file: Item): Steps {
+    const { stream } = this;
+    if (!stream.push(file)) yield new Promise((resolve) => (stream._read = resolve));
+    if (performance.now() - this.#turnStart > TURN_MS) {
+      yield nextTurn();
+      this.#turnStart = performance.now();
+    }
+  }
+
+  /** Whether the task has failed, so that further work is pointless. */
+  protected get isStopped(): boolean {
+    return this.stream.destroyed;
+  }
+
+  *#close(): Steps {
+    const { stream } = this;
+    this.#turnStart = performance.now();
+    try {
+      yield* this.end();
+    } catch (error) {
+      // An error discards what the stream still holds, and those files are sound.
+      if (stream.readableLength > 0 && hasReader(stream)) {
+        yield new Promise<void>((resolve) =>
+          stream.prependListener('data', () => stream.readableLength === 0 && resolve()),
+        );
+      }
+      throw error;
+    }
+  }
+
+  #finish(steps: Steps, done: (error?: Error) => void, file?: Item): void {
+    const fail = (thrown: unknown) => {
+      const error = toError(thrown, 'PLUGIN_FAILED', { plugin: this.#name, file: file?.history?.[0] });
+      // Behind gulp-plumber a stage reports an error and goes on.
+      if (!(this.stream as Data)._plumbed) return done(error);
+      this.stream.emit('error', error);
+      done();
+    };
+    let outcome: unknown;
+    try {
+      outcome = perform(steps);
+    } catch (error) {
+      return fail(error);
+    }
+    if (!isThenable(outcome)) return done();
+    outcome.then(
+      () => process.nextTick(done),
+      (error) => process.nextTick(fail, error),
+    );
+  }
+}
+
+/** A stage with files of its own. In mid-pipe it passes on what comes from upstream first. */
+export abstract class Source extends Stage {
+  constructor(name: string) {
+    super(name);
+    let isPiped = false;
+    this.stream.on('pipe', () => (isPiped = true));
+    follow(this.stream).isFed = true;
+    setImmediate(() => {
+      if (!isPiped && !this.stream.writableEnded && !this.isStopped) this.stream.end();
+    });
+  }
+
+  // oxlint-disable-next-line require-yield
+  protected *take(file: Item): Steps {
+    this.stream.push(file);
+  }
+}

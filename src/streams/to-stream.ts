@@ -1,0 +1,66 @@
+import { toError } from '../base/error.ts';
+import { Failures } from '../base/failures.ts';
+import type { Steps } from '../base/steps.ts';
+import { toArray } from '../base/values.ts';
+import { draftOf, rewind } from '../views/checkpoint.ts';
+import { matcherFor } from '../views/match.ts';
+import { STATE } from '../views/state.ts';
+import type { View } from '../views/view.ts';
+import { Custody, type StreamHost } from './host.ts';
+import { failuresAfter } from './render-file.ts';
+import { Source } from './stage.ts';
+
+/** A name or glob, a list of them, or a test. */
+export type ViewFilter = string | readonly string[] | ((key: string, view: View) => unknown);
+
+export function filterViews(views: Record<string, View>, filter: ViewFilter | undefined): View[] {
+  if (filter === undefined) return Object.values(views);
+  if (typeof filter === 'function')
+    return Object.entries(views).flatMap(([key, view]) => (filter(key, view) ? [view] : []));
+  const tests = toArray(filter).map((pattern) => matcherFor(pattern));
+  return Object.values(views).filter((view) => tests.some((test) => test(view)));
+}
+
+/** Sends the views of a collection themselves, not copies. */
+export class ViewStream extends Source {
+  readonly #host: StreamHost;
+  readonly #select: () => View[];
+  readonly #custody = new Custody(this.run);
+
+  constructor(host: StreamHost, select: () => View[]) {
+    super('toStream');
+    this.#host = host;
+    this.#select = select;
+  }
+
+  protected override *end(): Steps {
+    const own = new Failures();
+    const ofRenderer = failuresAfter(this.stream);
+    this.#custody.willRender = ofRenderer !== undefined;
+    const selected = this.#select();
+    for (const view of selected) if (view[STATE].loading) yield view[STATE].loading;
+    const views = selected.map((view) => (ofRenderer ? this.#fromSource(view) : view));
+    for (const view of views) this.#custody.hold(view);
+
+    for (const view of views) {
+      if (this.isStopped) return;
+      try {
+        view[STATE].throwIfFailed();
+        if (this.#host.observes('onStream', view)) yield* this.#host.runStageOnce('onStream', view);
+      } catch (error) {
+        (ofRenderer ?? own).add(toError(error, 'MIDDLEWARE_FAILED'));
+        continue;
+      }
+      yield* this.send(view);
+    }
+    own.throwIfAny();
+  }
+
+  /** A view that is to be rendered again starts from its source. If another pipeline is still at it, a copy does. */
+  #fromSource(view: View): View {
+    const { holder, rendered } = view[STATE];
+    if (holder instanceof Custody && holder.isRendering) return draftOf(view);
+    if (rendered) rewind(view);
+    return view;
+  }
+}

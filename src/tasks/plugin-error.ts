@@ -1,0 +1,25 @@
+import path from 'node:path';
+import { MillraceError, messageOf } from '../base/error.ts';
+import type { Data } from '../base/values.ts';
+
+/** Makes one of ours from the error of a gulp plugin. Each names its file and line in its own way. */
+export function fromPluginError(thrown: unknown): MillraceError {
+  if (thrown instanceof MillraceError) return thrown;
+  const error: Data = Object(thrown);
+  const named: unknown = [error.fileName, error.filename, error.file, error.file?.path].find(
+    (name) => typeof name === 'string' && name,
+  );
+  const file = typeof named === 'string' ? path.resolve(named) : undefined;
+  const number = (...values: unknown[]) =>
+    values.find((value) => typeof value === 'number' && value > 0) as number | undefined;
+  const line = file ? number(error.lineNumber, error.line) : undefined;
+  const plugin = typeof error.plugin === 'string' ? error.plugin : undefined;
+  const reason = `${plugin ? `${plugin}: ` : ''}${error.messageOriginal ?? messageOf(thrown)}`;
+  return new MillraceError('PLUGIN_FAILED', reason, {
+    file,
+    line,
+    column: line && number(error.column, error.col),
+    plugin,
+    cause: thrown,
+  });
+}

@@ -1,0 +1,62 @@
+import type { Done } from '../base/callbacks.ts';
+import type { Data, Loose } from '../base/values.ts';
+
+export interface TaskOptions extends Data {
+  /** More dependencies, which run after those given as arguments. */
+  deps?: Dependency[];
+  /** Runs the dependencies together. */
+  flow?: 'series' | 'parallel';
+  /** With `false`, the task does nothing. */
+  run?: boolean;
+  /** Leaves the task out of the command's output. */
+  silent?: boolean;
+}
+
+export interface BuildOptions extends Data {
+  /** Tasks to leave out, unless another depends on them. */
+  skip?: string | string[];
+  run?: boolean;
+}
+
+export interface Task<App = Loose> {
+  name: string;
+  app: App;
+  deps: (string | TaskFunction<App>)[];
+  fn: TaskFunction<App> | undefined;
+  options: TaskOptions;
+  status: 'register' | 'starting' | 'finished';
+}
+
+/** Done when its callback, promise, generator, stream or child process is; or, with none of them, when it returns. */
+export type TaskFunction<App = Loose> = (this: Task<App>, done: Done) => unknown;
+/** A task's name, a glob of names, a function, or a list of those. */
+export type Dependency<App = Loose> = string | TaskFunction<App> | readonly Dependency<App>[];
+
+/** What `series` and `parallel` return: a task's function, which can also be called by itself. */
+export interface Composed {
+  (): Promise<void>;
+  (done: Done): void;
+}
+
+type HighResolutionTime = [seconds: number, nanoseconds: number];
+
+/** When a build or a task ran, as its events report it. */
+export class Timing {
+  status: 'starting' | 'finished' = 'starting';
+  readonly date: { start: Date; end?: Date } = { start: new Date() };
+  readonly hr: { start: HighResolutionTime } & Partial<Record<'end' | 'duration' | 'diff', HighResolutionTime>> = {
+    start: process.hrtime(),
+  };
+
+  finish(): void {
+    this.status = 'finished';
+    this.date.end = new Date();
+    this.hr.end = process.hrtime();
+    this.hr.duration = this.hr.diff = process.hrtime(this.hr.start);
+  }
+
+  get milliseconds(): number {
+    const [seconds, nanoseconds] = this.hr.duration ?? process.hrtime(this.hr.start);
+    return seconds * 1e3 + nanoseconds / 1e6;
+  }
+}
