@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path';
 export default {
   input: {
     index: 'src/index.ts',
+    cli: 'src/cli/main.ts',
     sideburns: 'src/sideburns.ts',
   },
   platform: 'node',

@@ -1,4 +1,39 @@
-export { MillraceError } from './base/error.ts';
-export { burger, type BurgerOptions, type BurgerTemplate } from './engines/burger/index.ts';
-export { sideburns } from './engines/sideburns/index.ts';
-export type { SideburnsInclude, SideburnsOptions, SideburnsTemplate } from './engines/sideburns/index.ts';
+import type { AppOptions } from './app.ts';
+import type { AddView, AddViews } from './collections/catalog.ts';
+import { Assemble, setup } from './compat/assemble.ts';
+import { callable } from './compat/constructors.ts';
+import { withSingleton } from './compat/singleton.ts';
+import { checks, utils } from './compat/statics.ts';
+import * as named from './exports.ts';
+
+export * from './exports.ts';
+
+/**
+ * An app. A name that ends in `s` is taken for a collection that `create` made; list singular names in `Collections`
+ * to have those methods too: `assemble<'post'>()`.
+ */
+export type App<Collections extends string = never> = Assemble &
+  Record<Collections, AddView> &
+  Record<`${Collections}s`, AddViews> & { [plural: `${string}s`]: AddViews };
+
+interface Constructor {
+  <Collections extends string = never>(options?: AppOptions): App<Collections>;
+  new (options?: AppOptions): Assemble;
+  readonly prototype: Assemble;
+  /** Makes an ES5 constructor inherit from this one. */
+  extend(Child: object): void;
+  /** Makes an app in the style of assemble 0.6. */
+  init(options?: AppOptions): App;
+}
+
+const statics = { ...named, ...checks, setup, utils };
+
+/** Makes an app. It has every named export as a property, and doubles as the app of assemble 0.6. */
+const assemble = withSingleton(Object.assign(callable(Assemble), statics)) as unknown as Constructor &
+  typeof statics &
+  Omit<Assemble, keyof typeof statics>;
+
+// For code that was compiled from `import assemble from …` to `require`.
+Object.defineProperty(assemble, 'default', { value: assemble, configurable: true });
+
+export { assemble as default, assemble as 'module.exports' };

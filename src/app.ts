@@ -1,0 +1,204 @@
+import path from 'node:path';
+import type { Duplex } from 'node:stream';
+import { brand } from './base/base.ts';
+import { callBack, type Callback, splitCallback } from './base/callbacks.ts';
+import type { MillraceError } from './base/error.ts';
+import { type Data, own } from './base/values.ts';
+import { type AddView, type AddViews, Catalog } from './collections/catalog.ts';
+import type { RenameKey } from './collections/container.ts';
+import { addDefaults } from './collections/defaults.ts';
+import type { Parent, Views } from './collections/views.ts';
+import type { Globs } from './files/find.ts';
+import { Originals } from './streams/copy.ts';
+import { Dest, type DestOptions, type Folder } from './streams/dest.ts';
+import type { StreamHost } from './streams/host.ts';
+import { Outputs } from './streams/outputs.ts';
+import type { ReadOptions } from './streams/read-files.ts';
+import { RenderFile } from './streams/render-file.ts';
+import { Src, type SrcOptions } from './streams/src.ts';
+import { filterViews, type ViewFilter, ViewStream } from './streams/to-stream.ts';
+import { type Generator, Generators } from './tasks/generators.ts';
+import { TaskGraph, type TaskHost } from './tasks/graph.ts';
+import { currentRun } from './tasks/task-run.ts';
+import type { BuildOptions, Composed, Dependency, Task, TaskOptions } from './tasks/task.ts';
+import type { View } from './views/view.ts';
+
+export interface AppOptions extends Data {
+  /** The extensions that Handlebars renders and whose front matter is read: `md`, `hbs` and `html` by default. */
+  exts?: string[];
+  /** The engine of views that have no extension. */
+  engine?: string;
+  /** The layout of pages that name none. */
+  layout?: string | false | null;
+  renameKey?: RenameKey;
+  /** With `false`, the app starts without `pages`, `layouts` and `partials`. */
+  collections?: boolean;
+  /** Runs templates as Handlebars alone does, where assemble differs: above all, what a helper returns is escaped. */
+  standardHandlebars?: boolean;
+  onCollision?: DestOptions['onCollision'];
+}
+
+/** Collections, rendering, streams and tasks, put together. */
+export class App extends Catalog implements Parent, StreamHost, TaskHost {
+  declare isApp: true;
+  declare pages: AddViews;
+  declare page: AddView;
+  declare layouts: AddViews;
+  declare layout: AddView;
+  declare partials: AddViews;
+  declare partial: AddView;
+  /** The app that this one is a generator of, or itself. */
+  base: App = this;
+  /** @internal */
+  outputs = new Outputs();
+  /** @internal */
+  readonly graph: TaskGraph = new TaskGraph(this);
+  /** @internal */
+  readonly generators = new Generators<this>();
+  #hasBuilt = false;
+
+  constructor(options: AppOptions = {}) {
+    super();
+    this.options = { ...options };
+    this.on('option', (key: unknown, value: unknown) => key === 'layout' && this.shareLayout(value));
+    for (const extension of addDefaults(this)) this.frontMatterExtensions.add(extension);
+  }
+
+  /** The folder that data files and collections are loaded from, as an absolute path. */
+  get cwd(): string {
+    return path.resolve(this.options.cwd ?? '');
+  }
+
+  set cwd(folder: string) {
+    this.options.cwd = path.resolve(folder);
+  }
+
+  get tasks(): Record<string, Task> {
+    return this.graph.tasks;
+  }
+
+  /** Gets a task, or defines one from options, dependencies and a function. */
+  task(name: string): Task | undefined;
+  task(name: string, ...steps: Dependency<this>[]): this;
+  task(name: string, options: TaskOptions, ...steps: Dependency<this>[]): this;
+  task(name: string, ...args: unknown[]) {
+    if (args.length === 0) return own(this.tasks, name);
+    this.graph.define(name, args);
+    return this;
+  }
+
+  /** Runs tasks one after another; with no name, `default`. */
+  build(tasks?: Dependency<this>, options?: BuildOptions): Promise<void>;
+  build(callback: Callback<void>): undefined;
+  build(tasks: Dependency<this>, callback: Callback<void>): undefined;
+  build(tasks: Dependency<this>, options: BuildOptions, callback: Callback<void>): undefined;
+  build(...args: unknown[]) {
+    const [given, callback] = splitCallback<void>(args);
+    const building = this.graph.build(given);
+    return callback ? callBack(building, callback) : building;
+  }
+
+  series(...steps: Dependency<this>[]): Composed {
+    return this.graph.compose('series', steps);
+  }
+
+  parallel(...steps: Dependency<this>[]): Composed {
+    return this.graph.compose('parallel', steps);
+  }
+
+  /** Adds a generator: an app of its own, whose tasks run as `name:task`. */
+  register(name: string, generator: Generator<this> | this): this {
+    this.generators.add(name, () => {
+      const app =
+        typeof generator === 'function'
+          ? new (this.constructor as new (options: Data) => this)(this.options)
+          : generator;
+      Object.assign(app, { base: this.base, outputs: this.outputs });
+      for (const event of ['task:starting', 'task:finished', 'task:error', 'warning']) {
+        app.on(event, (...args: unknown[]) =>
+          event === 'warning' ? this.warn(args[0] as string) : this.emit(event, ...args),
+        );
+      }
+      if (typeof generator === 'function') generator.call(app, app, this.base as this);
+      return app;
+    });
+    return this;
+  }
+
+  /** A stream of the files that match. Text files become views, and join the collection `streamFiles`. */
+  src(globs: Globs, options?: SrcOptions): Duplex;
+  /** @internal */
+  src(globs: Globs, options: SrcOptions | undefined, into: Views | undefined): Duplex;
+  src(globs: Globs, options: SrcOptions = {}, into?: Views): Duplex {
+    const name = options.collection ?? 'streamFiles';
+    const collection = into ?? this.collectionNamed(name) ?? this.create(name);
+    return new Src(this, collection.loaderFor(globs, options, 'stream'), globs, options).stream;
+  }
+
+  /** A stream of a collection's views. Given a filter alone, it searches every collection. */
+  toStream(collection?: string | ViewFilter, filter?: ViewFilter): Duplex {
+    return this.streamOf(() => {
+      const named = typeof collection === 'string' && this.collectionNamed(collection);
+      if (named) return filterViews(named.views, filter);
+      return collection === undefined
+        ? []
+        : Object.values(this.views).flatMap((views) => filterViews(views, collection));
+    });
+  }
+
+  /** A stage that renders each text file, with the engine named or with its own. */
+  renderFile(locals?: Data): Duplex;
+  renderFile(engine: string, locals?: Data): Duplex;
+  renderFile(first?: string | Data, second?: Data): Duplex {
+    const locals = typeof first === 'string' ? { ...second, engine: first } : first?.isCollection ? {} : { ...first };
+    return new RenderFile(this, locals).stream;
+  }
+
+  /** A stage that writes each file under a folder. */
+  dest(folder: Folder, options?: DestOptions): Duplex {
+    return new Dest(this, 'dest', folder, options).stream;
+  }
+
+  /** A stage that links to each file from under a folder. */
+  symlink(folder: Folder, options?: DestOptions): Duplex {
+    return new Dest(this, 'symlink', folder, options).stream;
+  }
+
+  /** Copies files byte for byte. */
+  copy(globs: Globs, folder: Folder, options: ReadOptions & Omit<DestOptions, 'cwd'> = {}): Duplex {
+    const { stream } = new Dest(this, 'copy', folder, options);
+    return new Originals(globs, options).stream.on('error', (error) => stream.destroy(error)).pipe(stream);
+  }
+
+  /** @internal */
+  override streamOf(views: () => View[]): Duplex {
+    return new ViewStream(this, views).stream;
+  }
+
+  /** @internal */
+  beforeBuild(): void {
+    if (this.base === this && !currentRun()) this.outputs.reset();
+    if (this.#hasBuilt) this.reload();
+    this.#hasBuilt = true;
+    for (const app of this.generators.made) app.beforeBuild();
+  }
+
+  /** @internal */
+  beforeTask(): Promise<void> {
+    return this.loading.settled();
+  }
+
+  /** @internal */
+  async afterTask(error: MillraceError | undefined): Promise<void> {
+    if (!error) await this.loading.settled();
+    this.loading.throwIfFailed(error);
+  }
+
+  /** @internal */
+  delegate(step: string): [TaskGraph, string] | undefined {
+    const [app, name] = this.generators.resolve(step) ?? [];
+    return app && [app.graph, name!];
+  }
+}
+
+brand(App, 'assemble', 'app', 'templates', 'assemble');

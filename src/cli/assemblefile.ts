@@ -1,0 +1,90 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MillraceError, toError } from '../base/error.ts';
+import type { Data, Loose } from '../base/values.ts';
+import { SINGLETON } from '../compat/singleton.ts';
+import assemble, { type App } from '../index.ts';
+import type { CommandLine } from './arguments.ts';
+import { packageRoot } from './installation.ts';
+
+const NAMES = ['assemblefile', 'basefile'].flatMap((stem) =>
+  ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((ext) => `${stem}.${ext}`),
+);
+
+export function findAssemblefile({ flags }: CommandLine): string {
+  const named = typeof flags.file === 'string' ? flags.file : undefined;
+  const file = (named ? [named] : NAMES).map((name) => path.resolve(name)).find((one) => fs.existsSync(one));
+  if (file) return file;
+  if (named) throw new MillraceError('ASSEMBLEFILE_NOT_FOUND', 'No such file', { file: path.resolve(named) });
+  throw new MillraceError(
+    'ASSEMBLEFILE_NOT_FOUND',
+    `There is no assemblefile.ts or assemblefile.js in ${process.cwd()}`,
+    {
+      hint: 'Start a project with `millrace --init`.',
+    },
+  );
+}
+
+/** Runs the assemblefile, and returns its app with the command line's options and data. */
+export async function loadApp(file: string, line: CommandLine): Promise<App> {
+  try {
+    const { exported, singleton } = await importFile(file);
+    if (typeof exported === 'function' && !exported.isCollection && exported.default !== exported) {
+      const app = configure(assemble(), line);
+      await exported.call(app, app, app);
+      // Once more, since the command line overrides the file.
+      return configure(app, line);
+    }
+    const app: Loose = typeof exported === 'function' ? exported[SINGLETON] : exported?.isApp ? exported : singleton;
+    if (app?.graph) return configure(app, line);
+    const hint = app
+      ? 'Install Millrace under that name: npm i -D assemble@npm:millrace'
+      : 'Export an app, or a function that sets one up.';
+    throw new MillraceError(
+      'ASSEMBLEFILE_INVALID',
+      app ? 'It exports an app of another package' : 'It exports no app',
+      { file, hint },
+    );
+  } catch (error) {
+    throw toError(error, 'ASSEMBLEFILE_INVALID', error instanceof MillraceError ? {} : { file });
+  }
+}
+
+function configure(app: App, { tasks, options, data }: CommandLine): App {
+  const { cwd, ...rest } = options;
+  // The process has changed to that folder already.
+  app.option({ ...rest, ...(cwd && { cwd: process.cwd() }), tasks: tasks.length > 0 ? tasks : ['default'] });
+  return app.data(data);
+}
+
+async function importFile(file: string): Promise<{ exported: Loose; singleton: unknown }> {
+  const module = /\.[cm]?ts$/.test(file) ? await importWithJiti(file) : await importNatively(file);
+  let exported: Loose = module.default ?? module;
+  if (exported.__esModule && exported.default) exported = exported.default;
+  return {
+    exported: exported.isApp || typeof exported === 'function' ? exported : exported.app,
+    singleton: (assemble as Data)[SINGLETON as never],
+  };
+}
+
+async function importNatively(file: string): Promise<Data> {
+  try {
+    return await import(pathToFileURL(file).href);
+  } catch (error) {
+    // With only a global install, the file's own import of Millrace needs help.
+    if (!/^Cannot find (?:module|package) '(?:millrace|assemble)'/.test((error as Error)?.message)) throw error;
+    return importWithJiti(file);
+  }
+}
+
+async function importWithJiti(file: string): Promise<Data> {
+  const { createJiti } = await import('jiti');
+  const index = path.join(packageRoot, 'dist/index.js');
+  const jiti = createJiti(file, {
+    interopDefault: true,
+    alias: { 'millrace/sideburns': path.join(packageRoot, 'dist/sideburns.js'), millrace: index, assemble: index },
+  });
+  const module = await jiti.import<Data>(file);
+  return module;
+}

@@ -1,0 +1,30 @@
+/** The command's own flags. Any other becomes an option of the app. */
+export interface Flag {
+  help: string;
+  /** The name of its value. Without one it is a switch. */
+  value?: string;
+  short?: string;
+}
+
+export const FLAGS = {
+  cwd: { value: 'folder', help: 'Change to this folder first' },
+  file: { value: 'path', short: 'f', help: 'Use this file instead of assemblefile.ts' },
+  tasks: { short: 'T', help: 'Print the tree of tasks' },
+  data: { value: 'key:value', help: 'Set data for the templates' },
+  option: { value: 'key:value', help: 'Set an option; --key=value does the same' },
+  silent: { short: 'S', help: 'Print only warnings and errors' },
+  verbose: { short: 'v', help: 'Print when tasks start, and stack traces' },
+  version: { short: 'V', help: 'Print the version' },
+  help: { short: 'h', help: 'Print this help' },
+} satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+
+export function helpText(): string {
+  const rows = Object.entries<Flag>(FLAGS).map(([name, { value, short, help }]) => {
+    const usage = `${short ? `-${short},` : '   '} --${name}${value ? ` <${value}>` : ''}`;
+    return `  ${usage.padEnd(28)}${help}`;
+  });
+  const intro = 'Runs the tasks of an assemblefile, one after another; with none, "default".';
+  return ['Usage: millrace [task ...] [flags]', '', intro, '', ...rows].join('\n');
+}

@@ -1,0 +1,50 @@
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { MillraceError } from '../base/error.ts';
+import { type CommandLine, parseArguments } from './arguments.ts';
+import { findAssemblefile, loadApp } from './assemblefile.ts';
+import { helpText } from './flags.ts';
+import { isThisInstallation, localInstallation, manifestOf, packageRoot } from './installation.ts';
+import { printError } from './print-error.ts';
+import { Reporter } from './reporter.ts';
+import { taskTree } from './task-tree.ts';
+
+export async function main(words: string[]): Promise<void> {
+  const fail = (error: unknown) => {
+    printError(error, words.includes('--verbose') || words.includes('-v'));
+    // Other tasks may be at work still. Their writes are atomic, so they can be cut short.
+    process.exitCode = 1;
+    process.stdout.write('', () => process.stderr.write('', () => process.exit(1)));
+  };
+  try {
+    const line = parseArguments(words);
+    const cwd = path.resolve(typeof line.flags.cwd === 'string' ? line.flags.cwd : '');
+    const local = localInstallation(cwd);
+    // The project's own version runs its build.
+    if (local && !isThisInstallation(local))
+      return await import(pathToFileURL(path.join(local, 'bin/millrace.js')).href);
+    process.on('uncaughtException', fail).on('unhandledRejection', fail);
+    changeFolder(cwd);
+    await run(line);
+  } catch (error) {
+    fail(error);
+  }
+}
+
+async function run(line: CommandLine): Promise<void> {
+  const { flags } = line;
+  if (flags.help) return console.log(helpText());
+  if (flags.version) return console.log(manifestOf(packageRoot)?.version);
+
+  const app = await loadApp(findAssemblefile(line), line);
+  if (flags.tasks) return console.log(taskTree(app));
+  await new Reporter(app, flags).follow(app.build(line.tasks), 0);
+}
+
+function changeFolder(folder: string): void {
+  try {
+    process.chdir(folder);
+  } catch (cause) {
+    throw new MillraceError('ARGUMENT_INVALID', 'Cannot change to this folder', { file: folder, cause });
+  }
+}

@@ -1,0 +1,88 @@
+import { MillraceError } from '../base/error.ts';
+import type { App } from '../index.ts';
+import type { Task, Timing } from '../tasks/task.ts';
+import type { CommandLine } from './arguments.ts';
+import { printError } from './print-error.ts';
+import { count, duration, forDisplay, paint } from './terminal.ts';
+
+const PROGRESS_DELAY_MS = 500;
+const PROGRESS_EVERY_MS = 100;
+
+/** Prints what an app does: task timings, progress on a terminal, warnings and a summary. */
+export class Reporter {
+  readonly #app: App;
+  readonly #flags: CommandLine['flags'];
+  readonly #running = new Set<Task>();
+  #ticker: NodeJS.Timeout | undefined;
+  #hasProgressLine = false;
+
+  constructor(app: App, flags: CommandLine['flags']) {
+    this.#app = app;
+    this.#flags = flags;
+    app.on('task:starting', (task: Task) => {
+      this.#running.add(task);
+      if (flags.verbose && !task.options.silent) this.say(paint('dim', `… ${task.name}`));
+    });
+    app.on('task:finished', (task: Task, timing: Timing) => {
+      this.#running.delete(task);
+      if (!task.options.silent)
+        this.say(`${paint('green', '✓')} ${task.name} ${paint('dim', duration(timing.milliseconds))}`);
+    });
+    app.on('warning', (message: string) => {
+      this.#clearProgress();
+      console.error(`${paint('yellow', 'warning', process.stderr)} ${forDisplay(message)}`);
+    });
+    // Millrace's own errors reach the build. One that a plugin emits would reach nobody.
+    app.on('error', (error: unknown) => {
+      if (error instanceof MillraceError) return;
+      this.fail(error);
+      process.exitCode = 1;
+    });
+  }
+
+  /** Reports on one build: progress while it runs, and a summary if it succeeds. `since` is a time of `performance.now()`. */
+  async follow(building: Promise<void>, since: number): Promise<void> {
+    if (process.stderr.isTTY && !this.#flags.silent)
+      this.#ticker = setInterval(() => this.#showProgress(since), PROGRESS_EVERY_MS).unref();
+    try {
+      await building;
+    } finally {
+      clearInterval(this.#ticker);
+      this.#clearProgress();
+      this.#running.clear();
+    }
+    const { written, unchanged } = this.#app.outputs;
+    const files = `${count(written, 'file')} written${unchanged ? `, ${unchanged} unchanged` : ''}`;
+    this.say(`${paint('bold', 'Finished')} in ${duration(performance.now() - since)}: ${files}`);
+  }
+
+  say(line: string): void {
+    this.#clearProgress();
+    if (!this.#flags.silent) console.log(line);
+  }
+
+  fail(error: unknown): void {
+    this.#clearProgress();
+    printError(error, this.#flags.verbose === true);
+  }
+
+  #showProgress(since: number): void {
+    const elapsed = performance.now() - since;
+    const { written, unchanged } = this.#app.outputs;
+    const files = written + unchanged;
+    // A task that serves or watches runs for ever, and its own output should not be written over.
+    if (elapsed < PROGRESS_DELAY_MS || files === this.#filesShown) return this.#clearProgress();
+    const names = [...this.#running].filter((task) => task.fn).map((task) => task.name);
+    const line = `… ${names.join(', ')}: ${count(files, 'file')}, ${duration(elapsed)}`;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.#filesShown = files;
+    this.#hasProgressLine = true;
+  }
+
+  #filesShown = -1;
+
+  #clearProgress(): void {
+    if (this.#hasProgressLine) process.stderr.write('\r\x1b[K');
+    this.#hasProgressLine = false;
+  }
+}

@@ -1,0 +1,234 @@
+import path from 'node:path';
+import { flagFor } from '../base/base.ts';
+import type { Callback } from '../base/callbacks.ts';
+import { MillraceError, toError } from '../base/error.ts';
+import { announce } from '../base/failures.ts';
+import type { Steps } from '../base/steps.ts';
+import { type Data, defineHidden, isObject, type Loose, own, setOwn } from '../base/values.ts';
+import type { Globs } from '../files/find.ts';
+import { singularHelper, viewHelper } from '../render/view-helpers.ts';
+import { isHeld, rewind } from '../views/checkpoint.ts';
+import { extractFrontMatter } from '../views/front-matter.ts';
+import { Item } from '../views/item.ts';
+import { matcherFor } from '../views/match.ts';
+import { STATE } from '../views/state.ts';
+import { View, type ViewType } from '../views/view.ts';
+import { Container, type FileInput, readIfEmpty } from './container.ts';
+import { List } from './list.ts';
+import type { LoadOptions } from './loader.ts';
+import { Loading } from './loading.ts';
+import { callableCollection, inflect, listHelper } from './methods.ts';
+import { type CollectionOptions, type Parent, Views } from './views.ts';
+
+/** `app.pages`: it adds views, and has every method of the collection. */
+export interface AddViews extends Views {
+  (globs: Globs, options?: LoadOptions): Views;
+  (key: string, view: FileInput): Views;
+  (views: Record<string, FileInput> | readonly FileInput[] | FileInput): Views;
+}
+
+/** `app.page`: it adds one view. */
+export interface AddView extends Views {
+  (view: FileInput, callback?: Callback<View>): View;
+  (key: string, view: FileInput, callback?: Callback<View>): View;
+}
+
+/** An app's named collections. */
+export abstract class Catalog extends Container {
+  /** @internal The name that assemble's messages use. */
+  readonly title = 'Templates';
+  /** The views of each collection, by its plural name. */
+  views: Record<string, Record<string, View>> = {};
+  /** The plural names of the collections of each type. */
+  viewTypes: Record<ViewType, string[]> = { layout: [], partial: [], renderable: [] };
+  /** The plural of each singular name. */
+  inflections: Record<string, string> = {};
+  /** @internal */
+  readonly loading = new Loading();
+  readonly #collections = new Map<string, Views>();
+
+  constructor() {
+    super();
+    this.asyncHelper('view', viewHelper(this));
+  }
+
+  /** Makes a collection, with a method and a helper for its singular and its plural name. */
+  create(name: string, options: CollectionOptions = {}): Views {
+    this.emit('create', name, options);
+    const [singular, plural] = inflect(name);
+    const collection = this.collection(options);
+    Object.assign(collection.options, { inflection: singular, plural });
+    collection.is(plural);
+
+    for (const view of Object.values(this.#collections.get(plural)?.views ?? {})) this.loading.forget(view);
+    this.#collections.set(plural, collection);
+    setOwn(this.views, plural, collection.views);
+    setOwn(this.inflections, singular, plural);
+    for (const names of Object.values(this.viewTypes))
+      if (names.includes(plural)) names.splice(names.indexOf(plural), 1);
+    for (const type of collection.viewType()) (this.viewTypes[type] ??= []).push(plural);
+
+    for (const owner of [this, collection]) {
+      defineHidden(owner, singular, callableCollection(collection, 'addView'));
+      defineHidden(owner, plural, callableCollection(collection, 'addViews'));
+    }
+    const getter = flagFor(singular).replace('is', 'get');
+    if (!(getter in this)) defineHidden(this, getter, (key: string) => this.getView(plural, key));
+    this.helper(plural, listHelper(collection)).asyncHelper(singular, singularHelper(this, collection));
+    this.run(collection).emit('postCreate', collection, options);
+    return collection;
+  }
+
+  /** Makes a collection that has no name. */
+  collection(options: CollectionOptions = {}): Views {
+    const { renameKey: _, viewType: __, ...inherited } = this.options;
+    const settings = options.isCollection ? options.options : { ...inherited, ...options };
+    const collection: Views = options.isCollection
+      ? options
+      : new (settings.Collection ?? settings.Views ?? Views)(settings);
+    collection.parent ??= this as unknown as Parent;
+    this.emit('collection', collection, settings);
+    return collection;
+  }
+
+  /** Makes a list, from options or from the views of a collection. */
+  list(from: Data = {}): List {
+    const { renameKey: _, ...inherited } = this.options;
+    const options = { ...inherited, ...(from.isCollection ? from.options : Array.isArray(from) ? {} : from) };
+    const list: List = from.isList ? from : new (options.List ?? List)(options);
+    list.parent ??= this;
+    if (from.isViews || Array.isArray(from)) list.addList(Object.values(from.views ?? from));
+    this.emit('list', list, options);
+    return list;
+  }
+
+  /** Makes a view that belongs to no collection. */
+  view(key: FileInput, value?: FileInput): View {
+    const view = this.make<View>(this.options.View ?? View, key, value);
+    readIfEmpty(view, this.options.cwd);
+    this.emit('view', view).run(view);
+    return view;
+  }
+
+  item(key: FileInput, value?: FileInput): Item {
+    const item = this.make<Item>(this.options.Item ?? Item, key, value);
+    this.emit('item', item).run(item);
+    return item;
+  }
+
+  /** Finds a view in the collection named, or in the first that has it. */
+  find(name: string, collection?: string): View | undefined {
+    if (typeof name !== 'string') throw new MillraceError('ARGUMENT_INVALID', 'expected name to be a string.');
+    return collection === undefined
+      ? findIn([...this.#collections.values()], name)
+      : this.#expect(collection, 'find').getView(name);
+  }
+
+  getView(collection: string, name: string, rename?: (name: string) => string): View | undefined {
+    return this.#expect(collection, 'getView').getView(name, rename);
+  }
+
+  getViews(collection: string | Record<string, View>): Record<string, View> {
+    return isObject(collection) ? collection : this.#expect(collection, 'getViews').views;
+  }
+
+  /** The first view of a collection that matches a glob. */
+  matchView(collection: string, pattern: string, options?: Data): View | undefined {
+    return Object.values(this.getViews(collection)).find(matcherFor(pattern, options));
+  }
+
+  matchViews(collection: string, pattern: string, options?: Data): Record<string, View> {
+    const matches = matcherFor(pattern, options);
+    return Object.fromEntries(Object.entries(this.getViews(collection)).filter(([, view]) => matches(view)));
+  }
+
+  /** @internal */
+  collectionNamed(name: string): Views | undefined {
+    return this.#collections.get(name) ?? this.#collections.get(own(this.inflections, name) ?? '');
+  }
+
+  /** @internal */
+  override shelves(type: ViewType): Views[] {
+    return (this.viewTypes[type] ?? []).flatMap((name) => this.#collections.get(name) ?? []);
+  }
+
+  /** @internal */
+  override shelfOf(view: View): Views | undefined {
+    const owner: unknown = (view as Partial<View>)[STATE]?.owner;
+    return owner instanceof Views ? owner : this.#collections.get(view.options?.collection);
+  }
+
+  /** @internal */
+  renderableNamed(name: string): View | undefined {
+    return findIn(this.shelves('renderable'), name);
+  }
+
+  /** @internal */
+  *loadSteps(view: View): Steps {
+    if (view.options.handled?.includes('onLoad')) return;
+    const { options } = this;
+    const extension = path.extname(view.path ?? '').toLowerCase();
+    const isTemplate =
+      own(this.engines, extension)?.options.frontMatter === true || this.frontMatterExtensions.has(extension);
+    try {
+      if (isTemplate && options.frontMatter !== false && view.options.frontMatter !== false) {
+        extractFrontMatter(
+          view,
+          (view.options.expandData ?? options.expandData) === false ? undefined : this.cache.data,
+        );
+      }
+    } catch (thrown) {
+      const error = toError(thrown, 'FRONT_MATTER_INVALID', { file: view.path });
+      announce(this, error);
+      throw error;
+    }
+    if (extension) view.data.ext ??= view.extname;
+    yield* this.runStage('onLoad', view);
+  }
+
+  /** The extensions whose front matter is read, whichever engine they get later. */
+  protected readonly frontMatterExtensions = new Set<string>();
+
+  /** Returns every view to its source, and loads again what changed on disk. */
+  protected reload(): void {
+    // What `onLoad` or a reference in front matter took from the data is not recorded.
+    const hasNewData = this.dataStore.refresh();
+    for (const collection of this.#collections.values()) {
+      for (const view of Object.values(collection.views))
+        if (view[STATE].checkpoint?.byTask && !isHeld(view)) rewind(view);
+      for (const loader of collection.loaders) loader.refresh(hasNewData);
+    }
+  }
+
+  /** Makes a layout the default of every renderable collection. */
+  protected shareLayout(layout: Loose): void {
+    for (const collection of this.shelves('renderable')) collection.options.layout = layout;
+  }
+
+  protected override collectionOf(view: View): Views | undefined {
+    return this.shelfOf(view);
+  }
+
+  protected override pluginTargets(): Iterable<object> {
+    return [...this.#collections.values()];
+  }
+
+  #expect(name: string, method: string): Views {
+    const collection = this.collectionNamed(name);
+    if (!collection) throw new MillraceError('COLLECTION_NOT_FOUND', `${method} cannot find collection: ${name}`);
+    return collection;
+  }
+}
+
+/** The disk is read only once no collection has the name. */
+function findIn(collections: Views[], name: string): View | undefined {
+  for (const collection of collections) {
+    const view = collection.lookUp(name);
+    if (view) return view;
+  }
+  for (const collection of collections) {
+    const view = collection.getView(name);
+    if (view) return view;
+  }
+  return undefined;
+}

@@ -1,0 +1,20 @@
+import path from 'node:path';
+import { toArray } from '../base/values.ts';
+import { handlebarsEngine } from '../engines/built-in.ts';
+import { toExtension } from '../engines/engine.ts';
+import type { Catalog } from './catalog.ts';
+
+const stemOf = (file: string) => path.parse(file).name;
+
+/** What a new app starts with. Returns the extensions that Handlebars got. */
+export function addDefaults(app: Catalog): string[] {
+  const extensions = toArray<string>(app.options.exts ?? ['md', 'hbs', 'html']).map(toExtension);
+  app.setEngine(extensions, handlebarsEngine());
+  if (app.options.collections !== false) {
+    const engine: string = app.options.engine ?? 'hbs';
+    app.create('partials', { engine, viewType: 'partial', renameKey: stemOf });
+    app.create('layouts', { engine, viewType: 'layout', renameKey: stemOf });
+    app.create('pages', { engine });
+  }
+  return extensions;
+}

@@ -1,0 +1,120 @@
+import path from 'node:path';
+import { type Data, setOwn } from '../base/values.ts';
+import { findFiles, type FindOptions, type Globs, type Match } from '../files/find.ts';
+import { stampOf, statIfFile, statOf } from '../files/read.ts';
+import { isPlainRead, readPlain } from '../streams/read-files.ts';
+import type { Collector } from '../streams/src.ts';
+import { holdsText } from '../views/from-disk.ts';
+import { STATE } from '../views/state.ts';
+import { View } from '../views/view.ts';
+
+export interface LoadOptions extends FindOptions, Data {}
+
+interface Target {
+  views: Record<string, View>;
+  addView(key: string, view: View): View;
+  deleteView(view: View): unknown;
+}
+
+/** Remembers which files a glob gave a collection, so that a later build sees edits, additions and deletions. */
+export class Loader implements Collector {
+  readonly #target: Target;
+  readonly #globs: Globs;
+  readonly #options: LoadOptions;
+  /** Whether it serves `src`, which takes only text. */
+  readonly #isForStream: boolean;
+  /** Adds the view for a file, where that differs from the usual. */
+  readonly #add: ((file: string) => View) | undefined;
+  #files = new Map<string, { stamp: string; view?: View }>();
+
+  constructor(
+    target: Target,
+    globs: Globs,
+    options: LoadOptions,
+    way: 'stream' | ((file: string) => View) | undefined,
+  ) {
+    this.#target = target;
+    this.#globs = globs;
+    this.#options = { ...options, cwd: path.resolve(options.cwd ?? '') };
+    this.#isForStream = way === 'stream';
+    this.#add = typeof way === 'function' ? way : undefined;
+  }
+
+  /** Takes over the files of the loader that had the same glob. */
+  succeed(earlier: Loader): void {
+    this.#files = earlier.#files;
+  }
+
+  /** Loads the files that changed, or with `all` every one. */
+  refresh(all: boolean): void {
+    if (this.#isForStream && !isPlainRead(this.#options)) return;
+    const matches = findFiles(this.#globs, this.#options);
+    const hadFiles = this.#files.size > 0;
+    let hasAdditions = false;
+    this.keepOnly(matches);
+    for (const match of matches) {
+      const stat = statIfFile(match.path) ?? statOf(match.path);
+      const known = this.#files.get(match.path);
+      if (!stat.isFile() || (!all && known?.stamp === stampOf(stat))) continue;
+      hasAdditions ||= !known;
+      if (this.#add) {
+        this.remember(this.#add(match.path), match.path);
+        continue;
+      }
+      const view = readPlain(match, this.#options, View, stat) as View;
+      if (this.#isForStream && !holdsText(view)) this.#files.set(match.path, { stamp: stampOf(stat) });
+      else this.admit(this.#configured(view));
+    }
+    if (hadFiles && hasAdditions) this.#reorder(matches);
+  }
+
+  keepOnly(matches: Match[]): void {
+    if (this.#files.size === 0) return;
+    const present = new Set(matches.map((match) => match.path));
+    for (const [file, { view }] of this.#files) {
+      if (present.has(file)) continue;
+      this.#files.delete(file);
+      if (view) this.#target.deleteView(view);
+    }
+  }
+
+  admit(view: View): View {
+    const file = view.path;
+    const old = this.#files.get(file)?.view;
+    const added = this.#target.addView(file, view);
+    // A key may come from the contents.
+    if (old && old.key !== added.key) this.#target.deleteView(old);
+    this.remember(added, file);
+    return added;
+  }
+
+  remember(view: View, file: string): void {
+    this.#files.set(file, { stamp: view.stat ? stampOf(view.stat) : '', view });
+  }
+
+  #configured(view: View): View {
+    const { data, locals, collection: _, ...options } = this.#options;
+    view.options = options;
+    view[STATE].isTransient = this.#isForStream;
+    if (!this.#isForStream) Object.assign(view, { data: { ...data }, locals: { ...locals } });
+    return view;
+  }
+
+  /** Puts new files where a first load would have put them. */
+  #reorder(matches: Match[]): void {
+    const { views } = this.#target;
+    const ours = matches.flatMap((match) => this.#files.get(match.path)?.view ?? []);
+    const isOurs = new Set(ours);
+    const entries = Object.entries(views);
+    const start = entries.findIndex(([, view]) => isOurs.has(view));
+    const others = entries.filter(([, view]) => !isOurs.has(view));
+    const shown = new Set(entries.filter(([, view]) => isOurs.has(view)).map(([key]) => key));
+    others.splice(
+      Math.max(start, 0),
+      0,
+      ...ours.filter((view) => shown.has(view.key)).map((view): [string, View] => [view.key, view]),
+    );
+    for (const [key] of entries) delete views[key];
+    for (const [key, view] of others) setOwn(views, key, view);
+  }
+}

@@ -1,0 +1,49 @@
+// What `create` gives an app for each collection.
+import { MillraceError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import type { Data } from '../base/values.ts';
+import type { HelperFunction } from '../engines/job.ts';
+import { List } from './list.ts';
+import type { Views } from './views.ts';
+
+const inflection = lazy<typeof import('inflection')>('inflection');
+
+/** Known without loading the rules of English. */
+const BUILT_IN = /^(page|layout|partial|streamFile)s?$/;
+
+export function inflect(name: string): [singular: string, plural: string] {
+  if (typeof name !== 'string' || name === '') throw new MillraceError('ARGUMENT_INVALID', 'A collection needs a name');
+  const known = BUILT_IN.exec(name)?.[1];
+  return known ? [known, `${known}s`] : [inflection().singularize(name), inflection().pluralize(name)];
+}
+
+/** A function that adds to the collection, and otherwise stands for it. */
+export function callableCollection(collection: Views, method: 'addView' | 'addViews'): unknown {
+  const add = (...args: unknown[]): unknown => (collection as Data)[method](...args);
+  return new Proxy(add, {
+    get(target, key) {
+      if (!(key in collection)) return Reflect.get(target, key);
+      const value: unknown = Reflect.get(collection, key);
+      // Methods need the real collection as their `this`. Classes, and functions with members, do not.
+      const isMethod =
+        typeof value === 'function' &&
+        !Object.hasOwn(collection, key) &&
+        !value.prototype?.isBase &&
+        Object.keys(value).length === 0;
+      return isMethod && !/^[A-Z]|^constructor$/.test(String(key)) ? value.bind(collection) : value;
+    },
+    set: (_, key, value) => Reflect.set(collection, key, value),
+    has: (_, key) => key in collection,
+    getPrototypeOf: () => collection,
+  });
+}
+
+/** `{{#posts}}…{{/posts}}` has the collection as a list for its context; `(posts)` gives that list. */
+export function listHelper(collection: Views): HelperFunction {
+  return (options?: Data) => {
+    const list = new List(collection);
+    const { plural } = collection.options;
+    if (!(plural in list)) (list as Data)[plural] = list.items;
+    return typeof options?.fn === 'function' ? options.fn(list) : list;
+  };
+}

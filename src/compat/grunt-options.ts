@@ -1,0 +1,23 @@
+import type { Emitter } from '../base/emitter.ts';
+import type { Renderer } from '../render/renderer.ts';
+
+/** The options of grunt-assemble that do nothing here, with what does their job. */
+const REPLACEMENTS: Record<string, string> = {
+  layoutdir: 'app.layouts(glob)',
+  layouts: 'app.layouts(glob)',
+  layoutext: 'app.layouts(glob)',
+  partials: 'app.partials(glob)',
+  data: 'app.data(glob)',
+  helpers: 'app.helpers(glob)',
+};
+
+export function warnOfGruntOptions(app: Pick<Renderer, 'options' | 'warn'> & Emitter): void {
+  app.on('starting', () => {
+    for (const [name, call] of Object.entries(REPLACEMENTS)) {
+      const value: unknown = app.options[name];
+      const namesFiles = [value].flat().some((one) => typeof one === 'string');
+      if (namesFiles)
+        app.warn(`The option "${name}" is from grunt-assemble and does nothing here. Call ${call} instead.`);
+    }
+  });
+}
