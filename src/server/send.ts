@@ -1,0 +1,87 @@
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs/promises';
+import type { ServerResponse } from 'node:http';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { lookup } from 'mrmime';
+
+/** What sites hold and mrmime leaves out. */
+const MORE_TYPES = new Map([
+  ['.ico', 'image/x-icon'],
+  ['.flac', 'audio/flac'],
+  ['.eot', 'application/vnd.ms-fontobject'],
+]);
+
+interface Range {
+  start: number;
+  /** Inclusive, as in HTTP. */
+  end: number;
+}
+
+export async function sendFile(
+  response: ServerResponse,
+  file: string,
+  decorate: (html: Buffer) => Buffer,
+): Promise<void> {
+  const extension = path.extname(file).toLowerCase();
+  const type = MORE_TYPES.get(extension) ?? lookup(extension) ?? 'application/octet-stream';
+  // Size and bytes come from one handle, since a rebuild may replace the file at any time.
+  const handle = await fs.open(file);
+  try {
+    if (type === 'text/html') return sendBytes(response, type, decorate(await handle.readFile()));
+    const range = writeHead(response, type.startsWith('text/') ? withCharset(type) : type, (await handle.stat()).size);
+    if (range) await pipeline(handle.createReadStream({ ...range, autoClose: false }), response);
+    else response.end();
+  } finally {
+    await handle.close();
+  }
+}
+
+export function sendBytes(response: ServerResponse, type: string, bytes: Buffer): void {
+  // A page in another encoding names it itself, and the header would overrule that.
+  const range = writeHead(response, isUtf8(bytes) ? withCharset(type) : type, bytes.length);
+  response.end(range && bytes.subarray(range.start, range.end + 1));
+}
+
+export function sendText(response: ServerResponse, status: number, text: string): void {
+  response.statusCode = status;
+  sendBytes(response, 'text/plain', Buffer.from(`${text}\n`));
+}
+
+/** Never a permanent one: a browser would remember it for the next project on this port. */
+export function redirect(response: ServerResponse, location: string): void {
+  sendText(response.setHeader('Location', location), 302, location);
+}
+
+function withCharset(type: string): string {
+  return `${type}; charset=utf-8`;
+}
+
+/** Returns the bytes to send, if any. */
+function writeHead(response: ServerResponse, type: string, size: number): Range | undefined {
+  const { headers, method } = response.req;
+  // No validator is ever sent, so none can match.
+  const asked = response.statusCode === 200 && !headers['if-range'] ? parseRange(headers.range, size) : undefined;
+  const range = asked ?? { start: 0, end: size - 1 };
+  const length = Math.max(0, range.end - range.start + 1);
+  if (asked) {
+    response.statusCode = length > 0 ? 206 : 416;
+    response.setHeader('Content-Range', `bytes ${length > 0 ? `${range.start}-${range.end}` : '*'}/${size}`);
+  }
+  response.writeHead(response.statusCode, {
+    'Content-Type': type,
+    'Content-Length': length,
+    'Accept-Ranges': 'bytes',
+    'Cache-Control': 'no-store',
+    'X-Content-Type-Options': 'nosniff',
+  });
+  return length > 0 && method !== 'HEAD' ? range : undefined;
+}
+
+/** One range of bytes. Several, or a malformed one, get the whole file, as HTTP allows. */
+function parseRange(header: string | undefined, size: number): Range | undefined {
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? '') ?? [];
+  if (!first) return last ? { start: Math.max(0, size - Number(last)), end: size - 1 } : undefined;
+  if (last && Number(last) < Number(first)) return undefined;
+  return { start: Number(first), end: Math.min(last ? Number(last) : Infinity, size - 1) };
+}

@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+/** Maps addresses to the files of the output, as static hosts do. */
+export class Site {
+  readonly #roots: string[];
+  readonly #base: string[];
+
+  constructor(roots: string[], basePath: string) {
+    const folders = [...new Set(roots.map((root) => path.resolve(root)))];
+    // `dist/css` is reached through `dist`.
+    this.#roots = folders.filter((folder) => !folders.some((other) => isInside(other, folder)));
+    this.#base = namesIn(basePath).map(decodeIfEncoded);
+  }
+
+  get home(): string {
+    return folderAddress(this.#base);
+  }
+
+  find(pathname: string): { file: string } | { location: string } | undefined {
+    const all = namesIn(pathname);
+    if (all.length === 0 && this.#base.length > 0) return { location: this.home };
+    if (this.#base.some((name, index) => all[index] !== name)) return undefined;
+    const names = all.slice(this.#base.length);
+    if (!names.every(isPublic)) return undefined;
+
+    const relative = names.join('/');
+    const index = this.#file(path.join(relative, 'index.html'));
+    if (pathname.endsWith('/') && index) return { file: index };
+    const file = relative && (this.#file(relative) ?? this.#file(`${relative}.html`));
+    // The slash decides what a page's relative links mean, so the browser has to hear of it.
+    if (file) return pathname.endsWith('/') ? { location: folderAddress(all).slice(0, -1) } : { file };
+    return index ? { location: folderAddress(all) } : undefined;
+  }
+
+  notFoundPage(): string | undefined {
+    return this.#file('404.html') ?? this.#file('404/index.html');
+  }
+
+  #file(relative: string): string | undefined {
+    const roots = this.#roots.flatMap((root) => realPath(root) ?? []);
+    return roots
+      .map((root) => path.join(root, relative))
+      .find((file) => {
+        const real = realPath(file);
+        const isOutput = real && roots.some((root) => isInside(root, real));
+        return isOutput && fs.statSync(real, { throwIfNoEntry: false })?.isFile();
+      });
+  }
+}
+
+function namesIn(pathname: string): string[] {
+  return pathname.split('/').filter(Boolean);
+}
+
+function folderAddress(names: string[]): string {
+  return `/${names.map((name) => `${encodeURIComponent(name)}/`).join('')}`;
+}
+
+function decodeIfEncoded(name: string): string {
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}
+
+/** Rules out `..`, and the `.git` or `.env` of an output folder that is also a checkout. */
+function isPublic(name: string): boolean {
+  return name === '.well-known' || !(name.startsWith('.') || name.includes(path.sep));
+}
+
+function isInside(folder: string, file: string): boolean {
+  return file !== folder && file.startsWith(path.join(folder, path.sep));
+}
+
+function realPath(file: string): string | undefined {
+  try {
+    return fs.realpathSync.native(file);
+  } catch {
+    return undefined;
+  }
+}
