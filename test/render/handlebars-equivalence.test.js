@@ -1,0 +1,136 @@
+import fc from 'fast-check';
+import Handlebars from 'handlebars';
+import assemble from 'millrace';
+import { expect, test } from 'vitest';
+
+const data = {
+  title: 'A <b> & "c"',
+  yes: true,
+  no: false,
+  zero: 0,
+  nothing: null,
+  words: ['x', 'y'],
+  none: [],
+  rows: [
+    { title: 'one', words: ['p'], n: 1 },
+    { title: '<two>', words: [], n: 0 },
+  ],
+  deep: { title: 'inner', deep: { n: 2 }, 'odd key': 'odd' },
+  lines: 'a\nb\n',
+  name: 'card',
+  lambda: () => '<l>',
+};
+const partials = {
+  card: '<{{title}}|{{n}}|{{@index}}>\n',
+  list: '{{#each words}}\n  - {{this}}\n{{/each}}\n  {{> card}}\n',
+  shell: '[{{> @partial-block}}]{{#> slot}}default{{/slot}}',
+};
+const helpers = {
+  join: (...args) => args.slice(0, -1).join('+'),
+  attributes: (options) => Object.keys(options.hash).join(),
+  twice(options) {
+    return options.fn ? options.fn(this) + options.inverse(this) + options.fn(this) : 'inline';
+  },
+  safe: (text) => new Handlebars.SafeString(`<i>${text}</i>`),
+  enter: (context, options) => options.fn(context, { blockParams: [1, 2] }),
+};
+
+const path = fc.constantFrom(
+  ...'title yes no zero nothing missing words words.length words.[0] none rows deep deep.title deep.deep.n lines'.split(
+    ' ',
+  ),
+  ...'this.title ./title ../title ../../title @index @key @first @last @root.title @../index item at item.title'.split(
+    ' ',
+  ),
+  'deep.[odd key]',
+  'missing.more',
+  'lambda',
+);
+const argument = fc.oneof(
+  path,
+  fc.constantFrom('"s<"', '1', 'true', 'null', '(join title 2)', '(lookup deep "title")'),
+);
+const space = fc.constantFrom('', '', ' ', '\n', '\n', '  ', '\n  ', '\r\n', ' \n\n', '\t');
+const text = fc.oneof(
+  { arbitrary: space, weight: 6 },
+  fc.constantFrom('a', 'b\n', '<p>', '{', '}', '\\', '\\{{x}}', '$&'),
+);
+const tag = (inner) =>
+  fc
+    .tuple(fc.constantFrom('', '', '', '~'), inner, fc.constantFrom('', '', '', '~'))
+    .map((parts) => `{{${parts.join('')}}}`);
+const glue = (...parts) => fc.tuple(...parts).map((all) => all.join(''));
+const plain = (value) => fc.constant(value);
+
+const single = fc.oneof(
+  tag(path),
+  path.map((name) => `{{{${name}}}}`),
+  tag(glue(fc.constantFrom('join ', 'safe ', 'lookup words ', 'attributes a=1 b='), argument)),
+  tag(fc.constantFrom('! note', '> card', '> list', '> card deep', '> card n=5', '> (lookup @root "name")', '> slot')),
+);
+
+/** Templates, with `middle` somewhere inside if it is given. */
+function template(depth, middle) {
+  const inside = (part) => (depth === 0 ? (part ?? text) : template(depth - 1, part));
+  const block = (part) =>
+    fc
+      .tuple(fc.constantFrom('if', 'unless', 'each', 'with', 'enter', 'twice', '', '>', '*inline'), path, fc.boolean())
+      .chain(([kind, value, hasElse]) => {
+        const open = {
+          '': `#${value}`,
+          '>': '#> shell',
+          '*inline': '#*inline "slot"',
+          twice: '#twice',
+          each: `#each ${value} as |item at|`,
+          enter: `#enter ${value} as |at|`,
+        }[kind];
+        const close = { '': value, '>': 'shell', '*inline': 'inline' }[kind] ?? kind;
+        const otherwise = hasElse && !/[>*]/.test(kind) ? glue(tag(plain('else')), inside()) : plain('');
+        return glue(tag(plain(open ?? `#${kind} ${value}`)), inside(part), otherwise, tag(plain(`/${close}`)));
+      });
+  const run = fc.array(fc.oneof(text, text, single, block()), { maxLength: 3 }).map((parts) => parts.join(''));
+  return middle ? glue(run, space, fc.oneof(middle, block(middle)), space, run) : run;
+}
+
+const settle = (work) => {
+  try {
+    return work();
+  } catch {
+    return 'an error';
+  }
+};
+
+function byMillrace(options, body, ...layouts) {
+  const app = assemble(options).data(data).helpers(helpers);
+  app.partials(Object.fromEntries(Object.entries(partials).map(([name, content]) => [name, { content }])));
+  for (const [index, content] of layouts.entries()) {
+    app.layout(`l${index}`, { content, layout: index + 1 < layouts.length && `l${index + 1}` });
+  }
+  // The front matter reader would take blank lines off the top.
+  const page = app.page('page', { content: body, layout: layouts.length > 0 && 'l0' });
+  return settle(() => page.renderSync().content);
+}
+
+const splice = (body, ...layouts) =>
+  layouts.reduce((inner, outer) => outer.replaceAll('{% body %}', () => inner), body);
+
+test('a template gives what Handlebars itself gives', () => {
+  const property = fc.property(template(2), template(2), (one, two) => {
+    const expected = settle(() => Handlebars.compile(one + two)(data, { helpers, partials: { ...partials } }));
+    expect(byMillrace({ standardHandlebars: true }, one + two)).toBe(expected);
+  });
+  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
+});
+
+test.each([true, false])(
+  'layouts that are parsed once equal splicing (standardHandlebars: %s)',
+  (standardHandlebars) => {
+    const layout = template(1, plain('{% body %}'));
+    const body = glue(space, template(1), space);
+    const property = fc.property(body, fc.array(layout, { minLength: 1, maxLength: 2 }), (page, layouts) => {
+      const options = { standardHandlebars };
+      expect(byMillrace(options, page, ...layouts)).toBe(byMillrace(options, splice(page, ...layouts)));
+    });
+    fc.assert(property, { seed: 2, numRuns: Number(process.env.RUNS ?? 1000) });
+  },
+);
