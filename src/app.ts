@@ -18,7 +18,7 @@ import { RenderFile } from './streams/render-file.ts';
 import { Src, type SrcOptions } from './streams/src.ts';
 import { filterViews, type ViewFilter, ViewStream } from './streams/to-stream.ts';
 import { type Generator, Generators } from './tasks/generators.ts';
-import { TaskGraph, type TaskHost } from './tasks/graph.ts';
+import { compositionOf, TaskGraph, type TaskHost } from './tasks/graph.ts';
 import { currentRun } from './tasks/task-run.ts';
 import type { BuildOptions, Composed, Dependency, Task, TaskOptions } from './tasks/task.ts';
 import type { View } from './views/view.ts';
@@ -93,7 +93,7 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
   build(tasks: Dependency<this>, callback: Callback<void>): undefined;
   build(tasks: Dependency<this>, options: BuildOptions, callback: Callback<void>): undefined;
   build(...args: unknown[]) {
-    const [given, callback] = splitCallback<void>(args);
+    const [given, callback] = compositionOf(args.at(-1)) ? [args] : splitCallback<void>(args);
     const building = this.graph.build(given);
     return callback ? callBack(building, callback) : building;
   }

@@ -6,7 +6,6 @@ import type { Data, Loose } from '../base/values.ts';
 import { SINGLETON } from '../compat/singleton.ts';
 import assemble, { type App } from '../index.ts';
 import type { CommandLine } from './arguments.ts';
-import { packageRoot } from './installation.ts';
 
 const NAMES = ['assemblefile', 'basefile'].flatMap((stem) =>
   ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((ext) => `${stem}.${ext}`),
@@ -80,11 +79,6 @@ async function importNatively(file: string): Promise<Data> {
 
 async function importWithJiti(file: string): Promise<Data> {
   const { createJiti } = await import('jiti');
-  const index = path.join(packageRoot, 'dist/index.js');
-  const jiti = createJiti(file, {
-    interopDefault: true,
-    alias: { 'millrace/sideburns': path.join(packageRoot, 'dist/sideburns.js'), millrace: index, assemble: index },
-  });
-  const module = await jiti.import<Data>(file);
-  return module;
+  // The file gets this very copy of Millrace, under either name, installed or not.
+  return createJiti(file, { virtualModules: { millrace: assemble, assemble } }).import<Data>(file);
 }

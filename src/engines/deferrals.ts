@@ -13,6 +13,8 @@ interface Deferred {
   name: string;
   work: () => Steps<unknown>;
   outcome?: { value: unknown };
+  /** Whether its token was met again, in the output or as an argument. */
+  isUsed?: boolean;
 }
 
 /** An asynchronous call, kept so that a second pass need not make it again. */
@@ -75,8 +77,9 @@ export class Deferrals {
     for (let count = 1; ; count++) {
       const draft = yield* pass();
       if (!this.isWaiting) return draft;
+      for (const deferred of this.#open.values()) yield* this.#answer(deferred);
       const output = yield* this.#fill(draft);
-      const lost = [...this.#open.values()].find((deferred) => !deferred.outcome);
+      const lost = [...this.#open.values()].find((deferred) => !deferred.isUsed);
       if (!lost) return output;
       if (count === MAX_PASSES) {
         throw new MillraceError(
@@ -84,7 +87,6 @@ export class Deferrals {
           `The result of the helper "${lost.name}" never reaches the page whole`,
         );
       }
-      for (const token of this.#open.keys()) yield* this.#settle(token);
       this.#open.clear();
       this.#replay = [...this.#answers];
     }
@@ -101,6 +103,11 @@ export class Deferrals {
 
   *#settle(token: string): Steps<unknown> {
     const deferred = this.#open.get(token)!;
+    deferred.isUsed = true;
+    return yield* this.#answer(deferred);
+  }
+
+  *#answer(deferred: Deferred): Steps<unknown> {
     deferred.outcome ??= { value: yield* this.resolve(yield* wait(yield* deferred.work())) };
     return deferred.outcome.value;
   }
