@@ -17,3 +17,5 @@ export type { Middleware } from './routes/route.ts';
 export type { DestOptions } from './streams/dest.ts';
 export type { SrcOptions } from './streams/src.ts';
 export type { Task, TaskFunction, TaskOptions } from './tasks/task.ts';
+export { markdown, type MarkdownOptions } from './plugins/markdown/index.ts';
+export type { Heading } from './plugins/markdown/headings.ts';

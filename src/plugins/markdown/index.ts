@@ -1,0 +1,80 @@
+import type { App } from '../../app.ts';
+import type { Plugin } from '../../base/base.ts';
+import { type Awaitable, perform, type Steps, wait } from '../../base/steps.ts';
+import type { Data } from '../../base/values.ts';
+import type { Convert } from '../../render/cycle.ts';
+import type { View } from '../../views/view.ts';
+import { Html } from '../html.ts';
+import { shieldCode } from './shield.ts';
+import { type Converted, decorate, toHtml } from './to-html.ts';
+
+export interface MarkdownOptions {
+  /** With `false`, headings get no ids and pages no `headings`. */
+  headingIds?: boolean;
+  /** With `false`, fences are not highlighted. */
+  highlight?: boolean;
+  /** Another renderer, from Markdown to HTML. */
+  render?: (text: string) => Awaitable<string>;
+  /** What opens a template tag, for an engine with unusual delimiters. With `false`, bodies are never templates. */
+  tags?: RegExp | false;
+}
+
+const EXTENSION = /\.(?:md|markdown)$/i;
+const TAG_OPENERS = /\{[{%|#]|<%|\$\{|\[\[/;
+
+/** Renders `.md` files as Markdown: their template tags first, then the Markdown, then their layouts. */
+export function markdown(options: MarkdownOptions = {}): Plugin<App> {
+  const { headingIds = true, highlight = true, render, tags = TAG_OPENERS } = options;
+
+  function* converted(text: string, withIds: boolean): Steps<Converted> {
+    const settings = { headingIds: withIds, highlight };
+    return render ? decorate(yield* wait(render(text)), settings) : toHtml(text, settings);
+  }
+
+  function* convertPage(...[body, evaluate, view]: Parameters<Convert>): Steps<string> {
+    if (view.locals.headings) delete view.locals.headings;
+    let source = body;
+    if (tags && body.search(tags) >= 0) {
+      const { text, restore } = shieldCode(body, tags);
+      if (text.search(tags) >= 0) source = restore(yield* wait(evaluate(text)));
+    }
+    const { html, headings } = yield* converted(source, headingIds);
+    if (headings) view.locals.headings = headings;
+    if (EXTENSION.test(view.path)) view.extname = '.html';
+    return html;
+  }
+
+  function* convertPart(text: string): Steps<Html> {
+    return new Html((yield* converted(text, false)).html);
+  }
+
+  function helper(this: Data, ...args: unknown[]) {
+    const block: unknown = (args.at(-1) as Data | undefined)?.fn;
+    const text: unknown = typeof block === 'function' ? block(this._parent ?? this) : args[0];
+    return perform(convertPart(dedent(text == null || (text as Data).hash ? '' : String(text as string))));
+  }
+
+  const convert: Convert = (...args) => perform(convertPage(...args));
+
+  return (app) => {
+    const engine = app.engine('md') ?? app.engine('hbs');
+    for (const extension of ['md', 'markdown'])
+      if (engine && !app.engine(extension)) app.engine(extension, engine, { frontMatter: true });
+    app.helper('markdown', Object.assign(helper, { yieldsToData: true }));
+    app.on('preRender', (view: View) => {
+      if (isMarkdown(view)) view.options.convert ??= convert;
+    });
+  };
+}
+
+/** By the name that the file had first, since a permalink may have changed it. */
+export function isMarkdown(view: View): boolean {
+  return EXTENSION.test(view.history[0] ?? '');
+}
+
+/** Removes the indentation that all lines share. */
+function dedent(text: string): string {
+  const indents = text.match(/^[ \t]*(?=\S)/gm) ?? [];
+  const shared = indents.reduce((least, indent) => Math.min(least, indent.length), Infinity);
+  return shared > 0 && shared < Infinity ? text.replace(new RegExp(`^[ \\t]{1,${shared}}`, 'gm'), '') : text;
+}
