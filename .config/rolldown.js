@@ -5,6 +5,8 @@ export default {
   input: {
     index: 'src/index.ts',
     cli: 'src/cli/main.ts',
+    'write-thread': 'src/files/write-thread.ts',
+    'markdown-thread': 'src/plugins/markdown/thread.ts',
     sideburns: 'src/sideburns.ts',
   },
   platform: 'node',

@@ -3,6 +3,16 @@ import { defineHidden, type Loose } from './values.ts';
 
 export type Listener = ((...args: Loose[]) => unknown) & { fn?: Listener };
 
+const NONE: Listener[] = [];
+const keys = new Map<string, string>();
+
+/** Kept, since a string that was just joined has to be hashed before it can look anything up. */
+function keyOf(event: string): string {
+  let key = keys.get(event);
+  if (key === undefined) keys.set(event, (key = `$${event}`));
+  return key;
+}
+
 /** Events as assemble has them: an `error` that nobody hears does not throw. Costs nothing until someone listens. */
 export class Emitter {
   /** Listeners by `$name`, where plugins written for assemble look for them. */
@@ -14,7 +24,7 @@ export class Emitter {
 
   on(event: string, listener: Listener): this {
     if (!this._callbacks) defineHidden(this, '_callbacks', {});
-    this._callbacks![`$${event}`] = [...this.listeners(event), listener];
+    this._callbacks![keyOf(event)] = [...this.listeners(event), listener];
     return this;
   }
 
@@ -32,7 +42,7 @@ export class Emitter {
     if (event === undefined) this._callbacks = {};
     else {
       const kept = this.listeners(event).filter((other) => listener && other !== listener && other.fn !== listener);
-      this._callbacks[`$${event}`] = kept;
+      this._callbacks[keyOf(event)] = kept;
     }
     return this;
   }
@@ -51,7 +61,7 @@ export class Emitter {
   }
 
   listeners(event: string): Listener[] {
-    return this._callbacks?.[`$${event}`] ?? [];
+    return this._callbacks?.[keyOf(event)] ?? NONE;
   }
 
   hasListeners(event: string): boolean {

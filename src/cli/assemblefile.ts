@@ -2,10 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { MillraceError, toError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
 import type { Data, Loose } from '../base/values.ts';
 import { SINGLETON } from '../compat/singleton.ts';
 import assemble, { type App } from '../index.ts';
 import type { CommandLine } from './arguments.ts';
+
+const jiti = lazy<typeof import('jiti')>('jiti');
 
 const NAMES = ['assemblefile', 'basefile'].flatMap((stem) =>
   ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((ext) => `${stem}.${ext}`),
@@ -78,7 +81,7 @@ async function importNatively(file: string): Promise<Data> {
 }
 
 async function importWithJiti(file: string): Promise<Data> {
-  const { createJiti } = await import('jiti');
+  const { createJiti } = jiti();
   // The file gets this very copy of Millrace, under either name, installed or not.
   return createJiti(file, { virtualModules: { millrace: assemble, assemble } }).import<Data>(file);
 }

@@ -149,7 +149,7 @@ export abstract class Catalog extends Container {
 
   /** @internal */
   override shelves(type: ViewType): Views[] {
-    return (this.viewTypes[type] ?? []).flatMap((name) => this.#collections.get(name) ?? []);
+    return (this.viewTypes[type] ?? []).map((name) => this.#collections.get(name)).filter((one) => one !== undefined);
   }
 
   /** @internal */

@@ -2,9 +2,11 @@ import fs from 'node:fs';
 import { MillraceError, messageOf } from '../base/error.ts';
 
 /** The one place where a source file's bytes are read. */
-export function readBytes(file: string): Buffer {
+export function readBytes(file: string, expectedSize?: number): Buffer {
   try {
-    return fs.readFileSync(file);
+    // One byte more shows whether the file has grown since.
+    const bytes = expectedSize === undefined ? undefined : readHead(file, expectedSize + 1);
+    return bytes && bytes.length === expectedSize ? bytes : fs.readFileSync(file);
   } catch (error) {
     throw unreadable(file, error);
   }
@@ -13,8 +15,8 @@ export function readBytes(file: string): Buffer {
 export function readHead(file: string, length: number): Buffer {
   const descriptor = fs.openSync(file, 'r');
   try {
-    const head = Buffer.alloc(length);
-    return head.subarray(0, fs.readSync(descriptor, head));
+    const head = Buffer.allocUnsafe(length);
+    return head.subarray(0, fs.readSync(descriptor, head, 0, length, 0));
   } finally {
     fs.closeSync(descriptor);
   }

@@ -12,6 +12,7 @@ export interface Shelf {
   lookUp(name: string): View | undefined;
   /** The other files that have the same short name as a view. */
   namesakesOf(name: string): View[];
+  observes(stage: string): boolean;
 }
 
 export interface HelperTables {

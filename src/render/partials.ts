@@ -15,9 +15,8 @@ export function partialShelves(host: Host, options: Data = host.options): Shelf[
 /** Runs `onMerge` on the partials that have not been through it. */
 export function* preparePartials(host: Host, options?: Data): Steps {
   for (const shelf of partialShelves(host, options)) {
-    const views = Object.values(shelf.views);
-    if (views[0] && host.observes('onMerge', views[0]))
-      for (const view of views) yield* host.runStageOnce('onMerge', view);
+    if (!host.observes('onMerge') && !shelf.observes('onMerge')) continue;
+    for (const view of Object.values(shelf.views)) yield* host.runStageOnce('onMerge', view);
   }
 }
 

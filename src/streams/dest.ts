@@ -1,38 +1,23 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import type Vinyl from 'vinyl';
-import { MillraceError, messageOf } from '../base/error.ts';
+import { MillraceError } from '../base/error.ts';
 import type { Steps } from '../base/steps.ts';
-import type { Data, Loose } from '../base/values.ts';
-import { OutputFolder } from '../files/output-folder.ts';
+import type { Data } from '../base/values.ts';
 import { hasReader } from '../tasks/pipe-graph.ts';
-import { Body } from '../views/body.ts';
 import type { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
+import { type DestOptions, type Folder, setting } from './dest-options.ts';
+import { FileWriter } from './file-writer.ts';
 import type { StreamHost } from './host.ts';
 import { Stage } from './stage.ts';
-import { linkByVinylFs, writeByVinylFs } from './write-by-vinyl-fs.ts';
 
-type PerFile<T> = T | ((file: Vinyl) => T);
+export type { DestOptions, Folder };
 
-export type Folder = string | ((file: View) => string);
-
-export interface DestOptions {
-  cwd?: PerFile<string>;
-  mode?: PerFile<number>;
-  dirMode?: PerFile<number>;
-  overwrite?: PerFile<boolean>;
-  append?: PerFile<boolean>;
-  encoding?: PerFile<string | false>;
-  /** `true` for inline source maps, or the folder for them. */
-  sourcemaps?: PerFile<boolean | string>;
-  relativeSymlinks?: PerFile<boolean>;
-  useJunctions?: PerFile<boolean>;
-  /** What two sources for one output lead to. */
-  onCollision?: 'error' | 'warn';
-  /** Lets a path with `..` leave the destination. Use it only where no path comes from content. */
-  allowOutside?: boolean;
+interface Place {
+  start: string;
+  folder: string;
+  cwd: string;
+  base: string;
 }
 
 /** `dest` runs the write stages; `copy` and `symlink` do not. */
@@ -45,7 +30,8 @@ export class Dest extends Stage {
   readonly #folder: Folder;
   readonly #options: DestOptions;
   readonly #identity = Symbol();
-  readonly #writers = new Map<string, OutputFolder>();
+  readonly #writer: FileWriter;
+  #lastPlace: Place | undefined;
   #isLast = false;
 
   constructor(host: StreamHost, kind: DestKind, folder: Folder, options: DestOptions = {}) {
@@ -57,6 +43,9 @@ export class Dest extends Stage {
     this.#kind = kind;
     this.#folder = folder;
     this.#options = options;
+    this.#writer = new FileWriter(host.outputs, options, kind === 'symlink');
+    // Nothing may be written after a failure has been reported.
+    this.run?.onEnd(() => this.#writer.abandon());
     setImmediate(() => {
       this.#isLast = !hasReader(this.stream);
       if (this.#isLast) this.stream.resume();
@@ -72,7 +61,7 @@ export class Dest extends Stage {
     // Such functions often change the file that they are given.
     const probe = typeof this.#folder === 'function' ? asItIs(file as View) : file;
     const { cwd, folder, base } = this.#place(probe);
-    return { cwd, base, dest: folder, path: path.join(base, probe.relative) };
+    return { cwd, base, dest: folder, path: under(base, probe.relative) };
   }
 
   protected *take(file: Item): Steps {
@@ -83,48 +72,36 @@ export class Dest extends Stage {
       yield* this.#host.runStageOnce('preWrite', file as View);
 
     const { cwd, base } = this.#place(file);
-    const [origin, target] = [file.path, path.resolve(base, file.relative)];
+    const [origin, target] = [file.path, under(base, file.relative)];
     this.#check(file, base, target);
-    file.cwd = cwd;
+    if (file.cwd !== cwd) file.cwd = cwd;
     file.base = base;
     file.path = target;
-    let written: Item[];
-    try {
-      written = yield* this.#write(file, origin);
-    } catch (cause) {
-      if (cause instanceof MillraceError) throw cause;
-      throw new MillraceError('WRITE_FAILED', `Cannot write it: ${messageOf(cause)}`, {
-        file: target,
-        cause,
-        plugin: this.#kind,
-      });
-    }
-
-    for (const one of written) {
-      if (hasStages && this.#host.observes('postWrite', one as View))
-        yield* this.#host.runStageOnce('postWrite', one as View);
-      if (this.#isLast && !hasReader(this.stream)) release(one, this.#options);
-      this.stream.push(one);
+    const hasPostWrite = hasStages && this.#host.observes('postWrite', file as View);
+    const isAwaited = hasPostWrite || !this.#isLast || hasReader(this.stream);
+    for (const written of yield* this.#writer.write(file, origin, isAwaited)) {
+      if (hasPostWrite) yield* this.#host.runStageOnce('postWrite', written as View);
+      if (isAwaited) this.stream.push(written);
     }
   }
 
-  #setting<Name extends keyof DestOptions>(
-    name: Name,
-    file: Item,
-  ): Exclude<DestOptions[Name], (file: Vinyl) => unknown> {
-    const value: Loose = this.#options[name];
-    return typeof value === 'function' ? value(file) : value;
+  // oxlint-disable-next-line require-yield
+  protected override *end(): Steps {
+    this.#writer.finish();
   }
 
-  #place(file: Item): { cwd: string; folder: string; base: string } {
+  #place(file: Item): Place {
     const folder = typeof this.#folder === 'function' ? this.#folder(file as View) : this.#folder;
     if (typeof folder !== 'string' || folder === '') {
       throw new MillraceError('ARGUMENT_INVALID', `The function given to ${this.#kind}() returned no folder`, {
         file: file.history[0],
       });
     }
-    const cwd = path.resolve(this.#setting('cwd', file) ?? '');
-    return { cwd, folder, base: path.resolve(cwd, folder) };
+    const start = setting(this.#options, 'cwd', file) ?? process.cwd();
+    if (this.#lastPlace?.folder !== folder || this.#lastPlace.start !== start) {
+      this.#lastPlace = { start, folder, cwd: path.resolve(start), base: path.resolve(start, folder) };
+    }
+    return this.#lastPlace;
   }
 
   #check(file: Item, base: string, target: string): void {
@@ -139,10 +116,12 @@ export class Dest extends Stage {
         hint,
       });
     }
-    if ((file.isNull() && this.#kind !== 'symlink') || this.#setting('append', file)) return;
+    if ((file.isNull() && this.#kind !== 'symlink') || setting(this.#options, 'append', file)) return;
 
     const earlier = this.#host.outputs.claim(target, source, this.#identity);
     if (!earlier) return;
+    // The later file must land later.
+    this.#writer.finish();
     const reason = `${earlier.source} and ${source} are both written to ${target}`;
     if (earlier.by !== this.#identity || (this.#options.onCollision ?? this.#host.options.onCollision) === 'warn')
       return this.#host.warn(reason);
@@ -151,54 +130,17 @@ export class Dest extends Stage {
       hint: "Rename one, or pass { onCollision: 'warn' }.",
     });
   }
+}
 
-  *#write(file: Item, origin: string): Steps<Item[]> {
-    const isLink = this.#kind === 'symlink' || (file.isNull() && Boolean(file.symlink));
-    const [mode, dirMode] = [this.#setting('mode', file) ?? file.stat?.mode, this.#setting('dirMode', file)];
-    let writer = this.#writers.get(file.base);
-    if (!writer) this.#writers.set(file.base, (writer = new OutputFolder(file.base, dirMode)));
-    if (file.path !== file.base) writer.ensure(file.dirname, dirMode);
-    if (file.stat && mode !== undefined) file.stat.mode = (file.stat.mode & fs.constants.S_IFMT) | mode;
-    if (file.isNull() && !isLink) {
-      if (file.isDirectory()) writer.ensure(file.path, mode);
-      return [file];
-    }
-
-    const { outputs } = this.#host;
-    const count = (hasChanged: boolean) => outputs.count(hasChanged);
-    if (this.#setting('overwrite', file) === false && fs.existsSync(file.path)) count(false);
-    else if (isLink) count(yield* linkByVinylFs(file, origin, this.#options));
-    else if (
-      file.isStream() ||
-      this.#setting('append', file) ||
-      this.#setting('sourcemaps', file) ||
-      this.#setting('encoding', file)
-    ) {
-      return yield* writeByVinylFs(file, writer, { ...this.#options, mode }, count);
-    } else {
-      const body = (file as Partial<Item>)[STATE]?.body;
-      const original = body?.unreadFile;
-      count(
-        original
-          ? writer.copy(file.path, original, mode)
-          : writer.write(file.path, body?.writable ?? (file.contents as Buffer), mode),
-      );
-    }
-    return [file];
-  }
+/** Both paths are normal already, so only `..` needs resolving. */
+function under(base: string, relative: string): string {
+  const isPlain =
+    relative !== '' && !relative.startsWith('..') && !path.isAbsolute(relative) && !base.endsWith(path.sep);
+  return isPlain ? base + path.sep + relative : path.resolve(base, relative);
 }
 
 function asItIs(view: View): View {
   const copy = view.clone({ contents: false });
   copy.data = { ...view.data };
   return copy;
-}
-
-/** A view that `src` collected gives up its body at the end of its pipeline, and reads it back if asked. */
-function release(file: Item, options: DestOptions): void {
-  const state = (file as Partial<Item>)[STATE];
-  if (!state?.isTransient || !file.isBuffer() || options.append || options.encoding || options.overwrite !== undefined)
-    return;
-  state.body = new Body(undefined, file.path);
-  state.checkpoint?.body.evict();
 }

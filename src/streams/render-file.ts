@@ -35,8 +35,9 @@ export class RenderFile extends Stage {
     } catch (error) {
       return this.#fail(view, error);
     }
-    if (view.data.render === false) this.stream.push(view);
-    else this.#waiting.push(view);
+    if (view.data.render === false) return void this.stream.push(view);
+    this.#waiting.push(view);
+    this.#host.emit('queued', view);
   }
 
   protected override *end(): Steps {

@@ -2,12 +2,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Readable } from 'node:stream';
-import Vinyl from 'vinyl';
+import type Vinyl from 'vinyl';
+import { lazy } from '../base/lazy.ts';
 import { type Steps, wait } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
+import { adopt } from '../files/atomic-write.ts';
 import type { OutputFolder } from '../files/output-folder.ts';
+import { temporaryIn } from '../files/temporaries.ts';
 import type { Item } from '../views/item.ts';
 import { collect, vinylFs } from './read-files.ts';
+
+const vinyl = lazy<typeof Vinyl>('vinyl');
 
 /** vinyl-fs writes in place, so it is given a temporary mirror of the destination, whose files are then moved. */
 export function* writeByVinylFs(
@@ -16,11 +21,11 @@ export function* writeByVinylFs(
   options: Data,
   count: (hasChanged: boolean) => void,
 ): Steps<Item[]> {
-  const top = writer.temporaryName();
+  const top = temporaryIn(writer.root);
   const { root } = path.parse(file.path);
   const mirrored = (real: string) => path.join(top, real.slice(root.length));
   const { cwd, base, path: target, stat, sourceMap } = file;
-  const stand = new Vinyl({ cwd, base, path: target, contents: file.contents, sourceMap });
+  const stand = new (vinyl())({ cwd, base, path: target, contents: file.contents, sourceMap });
   const settings = Object.entries(options).map(([name, value]) => [
     name,
     typeof value === 'function' ? value(file) : value,
@@ -31,7 +36,8 @@ export function* writeByVinylFs(
     const [, ...extras] = yield* wait(send(stand, vinylFs().dest(mirrored(base), resolved)));
     for (const made of [stand, ...extras]) {
       const real = path.join(root, path.relative(top, made.path));
-      count(writer.adopt(real, made.path));
+      writer.ensure(path.dirname(real));
+      count(adopt(real, made.path));
       Object.assign(made, { base, path: real });
     }
     file.contents = file.isStream() ? readLater(target) : stand.contents;
@@ -43,7 +49,7 @@ export function* writeByVinylFs(
 }
 
 export function* linkByVinylFs(file: Item, origin: string, { relativeSymlinks, useJunctions }: Data): Steps<boolean> {
-  const link = new Vinyl({ cwd: file.cwd, base: file.base, path: file.path });
+  const link = new (vinyl())({ cwd: file.cwd, base: file.base, path: file.path });
   link.symlink = file.symlink ?? origin;
   // vinyl-fs would make it relative to the base, which is wrong for a link in a folder below it.
   const isRelative = typeof relativeSymlinks === 'function' ? relativeSymlinks(file) : relativeSymlinks;

@@ -19,7 +19,7 @@ export function readInto(item: Item, file: string, stat: Stats, removeBom = true
     state.isBinary = true;
     return;
   }
-  const bytes = readBytes(file);
+  const bytes = readBytes(file, stat.size);
   state.isBinary = isBinary(bytes, file);
   const kept = removeBom && !state.isBinary ? stripBom(bytes) : bytes;
   state.body = new Body(kept, kept === bytes ? file : undefined);

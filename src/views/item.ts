@@ -1,14 +1,18 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { inspect } from 'node:util';
-import Vinyl from 'vinyl';
+import type VinylFile from 'vinyl';
 import { adopted } from '../base/adopt.ts';
 import { Base, brand } from '../base/base.ts';
 import { Emitter } from '../base/emitter.ts';
 import { MillraceError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
 import { type Data, defineHidden, isPlainObject, type Loose } from '../base/values.ts';
 import { Body, type Contents } from './body.ts';
 import { STATE, State } from './state.ts';
+
+// Importing CommonJS from a module would first parse it for its exports.
+const Vinyl = lazy<typeof VinylFile>('vinyl')();
 
 export interface ItemFields {
   path?: string;
@@ -72,7 +76,7 @@ export class Item extends VinylBase {
   locals: Data = {};
   override options: Data = {};
 
-  constructor(fields?: ItemFields | Vinyl) {
+  constructor(fields?: ItemFields | VinylFile) {
     super();
     if (!fields) return;
     const given: Data = fields;

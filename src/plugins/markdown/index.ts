@@ -5,6 +5,7 @@ import type { Data } from '../../base/values.ts';
 import type { Convert } from '../../render/cycle.ts';
 import type { View } from '../../views/view.ts';
 import { Html } from '../html.ts';
+import { ConversionsAhead } from './ahead.ts';
 import { shieldCode } from './shield.ts';
 import { type Converted, decorate, toHtml } from './to-html.ts';
 
@@ -26,6 +27,8 @@ const TAG_OPENERS = /\{[{%|#]|<%|\$\{|\[\[/;
 export function markdown(options: MarkdownOptions = {}): Plugin<App> {
   const { headingIds = true, highlight = true, render, tags = TAG_OPENERS } = options;
 
+  const ahead = new ConversionsAhead({ headingIds, highlight }, (text) => !tags || text.search(tags) < 0);
+
   function* converted(text: string, withIds: boolean): Steps<Converted> {
     const settings = { headingIds: withIds, highlight };
     return render ? decorate(yield* wait(render(text)), settings) : toHtml(text, settings);
@@ -38,7 +41,7 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
       const { text, restore } = shieldCode(body, tags);
       if (text.search(tags) >= 0) source = restore(yield* wait(evaluate(text)));
     }
-    const { html, headings } = yield* converted(source, headingIds);
+    const { html, headings } = ahead.take(view, source) ?? (yield* converted(source, headingIds));
     if (headings) view.locals.headings = headings;
     if (EXTENSION.test(view.path)) view.extname = '.html';
     return html;
@@ -61,6 +64,10 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
     for (const extension of ['md', 'markdown'])
       if (engine && !app.engine(extension)) app.engine(extension, engine, { frontMatter: true });
     app.helper('markdown', Object.assign(helper, { yieldsToData: true }));
+    app.on('starting', () => ahead.clear());
+    app.on('queued', (view: View) => {
+      if (!render && isMarkdown(view)) ahead.add(view);
+    });
     app.on('preRender', (view: View) => {
       if (isMarkdown(view)) view.options.convert ??= convert;
     });

@@ -1,0 +1,116 @@
+// A file is made under a temporary name and then renamed, so it is only ever the old one or the new one.
+// Output that is there already, byte for byte, is left alone. Each function tells whether it changed anything.
+import fs from 'node:fs';
+import path from 'node:path';
+import { removeLeftovers, temporaryIn } from './temporaries.ts';
+
+const CHUNK_BYTES = 2 ** 20;
+
+/** Plain data, so that another thread can do it. */
+export interface Write {
+  target: string;
+  /** The destination, where the temporary file goes. */
+  root: string;
+  /** Whether the target's folder was made by this build, and so holds no earlier output. */
+  isNew: boolean;
+  mode: number | undefined;
+  umask: number;
+  /** The bytes, or else the file that has them. */
+  contents: Uint8Array | string | undefined;
+  original: string | undefined;
+  size: number | undefined;
+}
+
+export function performWrite(write: Write): boolean {
+  const { target, original, mode } = write;
+  const old = write.isNew ? undefined : regularFile(target);
+  // Asking the system to copy pays only for large files, whose bytes then never enter memory.
+  if (original !== undefined && (write.size ?? Infinity) > CHUNK_BYTES) {
+    if (old && haveSameBytes(original, target)) return keep(target, old, mode);
+    return replace(write, (temporary) => {
+      fs.copyFileSync(original, temporary, fs.constants.COPYFILE_FICLONE);
+      if (mode !== undefined) fs.chmodSync(temporary, mode);
+      touch(temporary);
+    });
+  }
+
+  const contents = write.contents ?? fs.readFileSync(original!);
+  const isSame =
+    old !== undefined &&
+    old.size === Buffer.byteLength(contents) &&
+    fs.readFileSync(target).equals(Buffer.from(contents));
+  if (isSame) return keep(target, old, mode);
+  return replace(write, (temporary) => {
+    fs.writeFileSync(temporary, contents, { encoding: 'utf8', mode: (mode ?? 0o666) & 0o7777 });
+    if (mode !== undefined && mode & write.umask) fs.chmodSync(temporary, mode);
+  });
+}
+
+/** Moves a finished file into place. */
+export function adopt(target: string, finished: string): boolean {
+  const old = regularFile(target);
+  if (old && haveSameBytes(finished, target)) return keep(target, old, fs.statSync(finished).mode);
+  touch(finished);
+  move(finished, target);
+  return true;
+}
+
+function regularFile(file: string): fs.Stats | undefined {
+  const stat = fs.lstatSync(file, { throwIfNoEntry: false });
+  return stat?.isFile() ? stat : undefined;
+}
+
+function replace({ root, target }: Write, make: (temporary: string) => void): true {
+  const temporary = temporaryIn(root);
+  try {
+    make(temporary);
+    move(temporary, target);
+    return true;
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+function move(from: string, to: string): void {
+  try {
+    fs.renameSync(from, to);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
+    // The target lies on another device, so the last step has to start beside it.
+    const near = temporaryIn(path.dirname(to));
+    removeLeftovers(path.dirname(to));
+    try {
+      fs.copyFileSync(from, near);
+      fs.renameSync(near, to);
+    } finally {
+      for (const file of [from, near]) fs.rmSync(file, { force: true });
+    }
+  }
+}
+
+function keep(target: string, old: fs.Stats, mode: number | undefined): false {
+  if (mode !== undefined && (old.mode ^ mode) & 0o777) fs.chmodSync(target, mode);
+  return false;
+}
+
+function touch(file: string): void {
+  const now = new Date();
+  fs.utimesSync(file, now, now);
+}
+
+function haveSameBytes(one: string, other: string): boolean {
+  const { size } = fs.statSync(one);
+  if (size !== fs.statSync(other).size) return false;
+  if (size <= CHUNK_BYTES) return fs.readFileSync(one).equals(fs.readFileSync(other));
+  const sides = [one, other].map((file) => ({ descriptor: fs.openSync(file, 'r'), chunk: Buffer.alloc(CHUNK_BYTES) }));
+  try {
+    for (let offset = 0; offset < size; offset += CHUNK_BYTES) {
+      for (const { descriptor, chunk } of sides) fs.readSync(descriptor, chunk, 0, CHUNK_BYTES, offset);
+      if (!sides[0]!.chunk.equals(sides[1]!.chunk)) return false;
+    }
+    return true;
+  } finally {
+    for (const { descriptor } of sides) fs.closeSync(descriptor);
+  }
+}

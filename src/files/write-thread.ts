@@ -1,0 +1,4 @@
+import { serve } from '../base/second-thread.ts';
+import { performWrite } from './atomic-write.ts';
+
+serve(performWrite);

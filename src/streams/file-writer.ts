@@ -1,0 +1,115 @@
+import fs from 'node:fs';
+import { MillraceError, messageOf } from '../base/error.ts';
+import type { Steps } from '../base/steps.ts';
+import { performWrite, type Write } from '../files/atomic-write.ts';
+import { OutputFolder } from '../files/output-folder.ts';
+import { WriteQueue } from '../files/write-queue.ts';
+import { Body } from '../views/body.ts';
+import type { Item } from '../views/item.ts';
+import { STATE } from '../views/state.ts';
+import { type DestOptions, setting } from './dest-options.ts';
+import type { Outputs } from './outputs.ts';
+import { linkByVinylFs, writeByVinylFs } from './write-by-vinyl-fs.ts';
+
+/** Read once: reading it clears it for a moment, which another thread's new file could catch. */
+let umask: number | undefined;
+
+/** Puts the files of one `dest` on disk, each in the way that its contents and the options call for. */
+export class FileWriter {
+  readonly #outputs: Outputs;
+  readonly #options: DestOptions;
+  readonly #makesLinks: boolean;
+  readonly #folders = new Map<string, OutputFolder>();
+  readonly #queue = new WriteQueue();
+
+  constructor(outputs: Outputs, options: DestOptions, makesLinks: boolean) {
+    this.#outputs = outputs;
+    this.#options = options;
+    this.#makesLinks = makesLinks;
+  }
+
+  /** Returns the file and any source map beside it. Unless it `isAwaited`, it may reach the disk as late as `finish`. */
+  *write(file: Item, origin: string, isAwaited: boolean): Steps<Item[]> {
+    const options = this.#options;
+    const isLink = this.#makesLinks || (file.isNull() && Boolean(file.symlink));
+    const mode = setting(options, 'mode', file) ?? file.stat?.mode;
+    const dirMode = setting(options, 'dirMode', file);
+    const count = (hasChanged: boolean) => this.#outputs.count(hasChanged);
+    try {
+      let folder = this.#folders.get(file.base);
+      if (!folder) this.#folders.set(file.base, (folder = new OutputFolder(file.base, dirMode)));
+      const isNew = file.path !== file.base && folder.ensure(file.dirname, dirMode);
+      if (file.stat && mode !== undefined) file.stat.mode = (file.stat.mode & fs.constants.S_IFMT) | mode;
+
+      if (file.isNull() && !isLink) {
+        if (file.isDirectory()) folder.ensure(file.path, mode);
+      } else if (setting(options, 'overwrite', file) === false && fs.existsSync(file.path)) count(false);
+      else if (isLink) count(yield* linkByVinylFs(file, origin, options));
+      else if (needsVinylFs(file, options)) return yield* writeByVinylFs(file, folder, { ...options, mode }, count);
+      else this.#writePlain(file, isNew, mode, isAwaited);
+      return [file];
+    } catch (error) {
+      throw unwritable(file.path, error);
+    }
+  }
+
+  finish(): void {
+    this.#queue.finish();
+  }
+
+  /** Finishes for a task that has ended. If there is anything left, that task has failed already. */
+  abandon(): void {
+    try {
+      this.finish();
+    } catch {
+      // The first error is the one to show.
+    }
+  }
+
+  #writePlain(file: Item, isNew: boolean, mode: number | undefined, isAwaited: boolean): void {
+    const { path: target, base: root } = file;
+    const state = (file as Partial<Item>)[STATE];
+    const body = state?.body;
+    const original = body?.unreadFile;
+    const contents = original === undefined ? (body?.writable ?? (file.contents as Buffer)) : undefined;
+    const write: Write = {
+      target,
+      root,
+      isNew,
+      mode,
+      umask: (umask ??= process.umask()),
+      contents,
+      original,
+      size: file.stat?.size,
+    };
+    if (isAwaited) return this.#outputs.count(performWrite(write));
+
+    const settle = (outcome: () => boolean) => {
+      try {
+        this.#outputs.count(outcome());
+      } catch (error) {
+        throw unwritable(target, error);
+      }
+      // A view that `src` collected gives up its body at the end of its pipeline, and reads it back if asked.
+      if (!state?.isTransient || state.body !== body) return;
+      state.body = new Body(undefined, target);
+      state.checkpoint?.body.evict();
+    };
+    this.#queue.add({ write, settle });
+  }
+}
+
+function needsVinylFs(file: Item, options: DestOptions): boolean {
+  return (
+    file.isStream() ||
+    Boolean(
+      setting(options, 'append', file) || setting(options, 'sourcemaps', file) || setting(options, 'encoding', file),
+    )
+  );
+}
+
+function unwritable(file: string, cause: unknown): MillraceError {
+  return cause instanceof MillraceError
+    ? cause
+    : new MillraceError('WRITE_FAILED', `Cannot write it: ${messageOf(cause)}`, { file, cause, plugin: 'dest' });
+}
