@@ -3,27 +3,30 @@ import { MillraceError } from './error.ts';
 
 const MAX_SHOWN = 20;
 
+/** For an error that stands for several, all of them: its `errors` holds only those shown. */
+const gathered = new WeakMap<MillraceError, MillraceError[]>();
+
 /** Gathers the errors of single files, so that one run reports them all. */
 export class Failures {
-  readonly #shown = new Map<string, MillraceError>();
-  #hidden = 0;
+  /** By message, since a broken layout fails every page with the same one. */
+  readonly #errors = new Map<string, MillraceError>();
 
   add(error: MillraceError): void {
-    for (const single of error.errors ?? [error]) {
-      // A broken layout fails every page with the same message.
-      if (this.#shown.has(single.message)) continue;
-      if (this.#shown.size < MAX_SHOWN) this.#shown.set(single.message, single);
-      else this.#hidden++;
+    for (const single of gathered.get(error) ?? error.errors ?? [error]) {
+      if (!this.#errors.has(single.message)) this.#errors.set(single.message, single);
     }
   }
 
   throwIfAny(): void {
-    const errors = [...this.#shown.values()];
-    if (errors.length === 1) throw errors[0];
-    if (errors.length === 0) return;
+    const all = [...this.#errors.values()];
+    if (all.length === 1) throw all[0];
+    if (all.length === 0) return;
+    const errors = all.slice(0, MAX_SHOWN);
     const lines = errors.map((error) => `\n${error.message}`).join('');
-    const count = `${errors.length + this.#hidden} errors${this.#hidden ? `, of which the first ${MAX_SHOWN}` : ''}`;
-    throw new MillraceError('SEVERAL_ERRORS', `${count}:${lines}`, { errors });
+    const count = `${all.length} errors${all.length > MAX_SHOWN ? `, of which the first ${MAX_SHOWN}` : ''}`;
+    const error = new MillraceError('SEVERAL_ERRORS', `${count}:${lines}`, { errors });
+    gathered.set(error, all);
+    throw error;
   }
 }
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { toError } from '../base/error.ts';
+import { Failures } from '../base/failures.ts';
 import {
   type Data,
   isObject,
@@ -90,13 +91,19 @@ export class DataStore {
   }
 
   #scan({ globs, options, files }: Load): Load['files'] {
-    return new Map(
-      findFiles(globs, options).map(({ path: file }) => {
+    const failures = new Failures();
+    const scanned: Load['files'] = new Map();
+    for (const { path: file } of findFiles(globs, options)) {
+      try {
         const stamp = stampOf(statOf(file));
         const known = files.get(file);
-        return [file, known?.stamp === stamp ? known : { stamp, change: place(file, this.#read(file), options) }];
-      }),
-    );
+        scanned.set(file, known?.stamp === stamp ? known : { stamp, change: place(file, this.#read(file), options) });
+      } catch (error) {
+        failures.add(toError(error, 'DATA_LOADER_FAILED', { file }));
+      }
+    }
+    failures.throwIfAny();
+    return scanned;
   }
 
   #read(file: string): unknown {
@@ -115,7 +122,8 @@ export class DataStore {
 
 function place(file: string, value: unknown, options: DataFileOptions): Change {
   const { namespace = true } = options;
-  const stem = path.parse(file).name;
+  // macOS may store an accent as a letter and a mark, while editors type it as one character.
+  const stem = path.parse(file).name.normalize();
   const isAtRoot = namespace === false || (namespace === true && stem === 'data');
   if (isAtRoot && isObject(value)) return (root) => mergeInto(root, value);
   const given = typeof namespace === 'function' ? namespace(file, value, options) : namespace;
