@@ -3,6 +3,7 @@ import path from 'node:path';
 import { threadId } from 'node:worker_threads';
 
 const TEMPORARY = /^\.millrace-(\d+)-\d+-\d+\.tmp$/;
+const MAX_AGE_MS = 60 * 60 * 1000;
 
 let count = 0;
 
@@ -15,8 +16,17 @@ export function temporaryIn(folder: string): string {
 export function removeLeftovers(folder: string): void {
   for (const name of fs.readdirSync(folder)) {
     const owner = TEMPORARY.exec(name)?.[1];
-    if (owner && !isRunning(Number(owner))) fs.rmSync(path.join(folder, name), { recursive: true, force: true });
+    const file = path.join(folder, name);
+    if (owner && isAbandoned(file, Number(owner))) fs.rmSync(file, { recursive: true, force: true });
   }
+}
+
+/** Process ids are used again. In a container, each build may get that of the last, or give it to one of its threads. */
+function isAbandoned(file: string, owner: number): boolean {
+  if (!isRunning(owner)) return true;
+  const age = Date.now() - (fs.lstatSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Infinity);
+  const isOurId = owner === process.pid || fs.existsSync(`/proc/self/task/${owner}`);
+  return age > (isOurId ? process.uptime() * 1000 : MAX_AGE_MS);
 }
 
 function isRunning(pid: number): boolean {
