@@ -45,7 +45,7 @@ export function stampOf(stat: fs.Stats): string {
   return `${stat.ctimeMs}:${stat.size}:${stat.ino}`;
 }
 
-function unreadable(file: string, cause: unknown): MillraceError {
+export function unreadable(file: string, cause: unknown): MillraceError {
   const isMissing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
   if (isMissing)
     return new MillraceError('FILE_NOT_FOUND', 'No such file, or a link that leads nowhere', { file, cause });

@@ -109,7 +109,8 @@ function needsVinylFs(file: Item, options: DestOptions): boolean {
 }
 
 function unwritable(file: string, cause: unknown): MillraceError {
-  return cause instanceof MillraceError
-    ? cause
-    : new MillraceError('WRITE_FAILED', `Cannot write it: ${messageOf(cause)}`, { file, cause, plugin: 'dest' });
+  if (cause instanceof MillraceError) return cause;
+  // Node ends its message with the paths of the call, and those are temporary.
+  const reason = messageOf(cause).replace(/, \w+ '.*\.millrace-.*/, '');
+  return new MillraceError('WRITE_FAILED', `Cannot write it: ${reason}`, { file, cause, plugin: 'dest' });
 }

@@ -4,15 +4,16 @@ import { lazy } from '../base/lazy.ts';
 import { type Steps, wait } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import type { FindOptions, Match } from '../files/find.ts';
-import { statOf } from '../files/read.ts';
+import { statOf, unreadable } from '../files/read.ts';
 import { Body } from '../views/body.ts';
 import { readInto } from '../views/from-disk.ts';
 import { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { Stats } from 'node:fs';
 
+export const vinyl = lazy<typeof Vinyl>('vinyl');
 export const vinylFs =
-  lazy<{ [Name in 'src' | 'dest' | 'symlink']: (first: string, options: Data) => NodeJS.ReadWriteStream }>('vinyl-fs');
+  lazy<{ [Name in 'dest' | 'symlink']: (first: string, options: Data) => NodeJS.ReadWriteStream }>('vinyl-fs');
 
 type PerFile<T> = T | ((file: Vinyl) => T);
 
@@ -65,38 +66,42 @@ function blank(match: Match, options: ReadOptions, Type: typeof Item, stat: Stat
   return file;
 }
 
+type ReadStage = (options: { resolve(name: string, file: Vinyl): unknown }) => NodeJS.ReadWriteStream;
+
+/** The stages of vinyl-fs's `src` that follow its globbing, which cannot be made to find every name, and says nothing. */
+const READ_STAGES = ['resolve-symlinks.js', 'prepare.js', 'read-contents/index.js', 'sourcemap.js'].map((name) =>
+  lazy<ReadStage>(`vinyl-fs/lib/src/${name}`),
+);
+
 /** Gives nothing for a file that the options leave out. */
 export function* readByVinylFs(match: Match, options: ReadOptions & Data): Steps<Item | undefined> {
-  const {
-    buffer,
-    read,
-    since,
-    removeBOM = options.stripBOM,
-    sourcemaps,
-    resolveSymlinks = options.followSymlinks,
-  } = options;
-  // Its default encoding damages binary files, and its globs take no backslash as an escape.
-  const settings = { buffer, read, since, removeBOM, sourcemaps, resolveSymlinks, encoding: options.encoding ?? false };
-  const name = path
-    .basename(match.path)
-    .replace(/[*?[\](){}!]/g, (special) => (special === '!' ? '?' : `[${special}]`));
-  const stream = vinylFs().src(name, {
-    ...settings,
-    cwd: path.dirname(match.path),
-    base: match.base,
-    dot: true,
-    allowEmpty: true,
-  });
-  const file = (yield* wait(collect(stream))).find((one) => one.path === match.path);
-  return file && Object.assign(file, { cwd: path.resolve(options.cwd ?? ''), base: match.base });
+  const settings: Data = {
+    ...options,
+    removeBOM: options.removeBOM ?? options.stripBOM,
+    resolveSymlinks: options.resolveSymlinks ?? options.followSymlinks,
+  };
+  // Unlike in vinyl-fs, there is no default encoding: it damages binary files.
+  const defaults: Data = { buffer: true, read: true, removeBOM: true, resolveSymlinks: true, encoding: false };
+  const resolve = (name: string, file: Vinyl): unknown =>
+    (typeof settings[name] === 'function' ? settings[name](file) : settings[name]) ?? defaults[name];
+
+  let file = new (vinyl())({ ...match, cwd: path.resolve(options.cwd ?? '') }) as unknown as Item | undefined;
+  try {
+    for (const stage of READ_STAGES) if (file) [file] = yield* wait(send(file, stage()({ resolve })));
+  } catch (error) {
+    throw unreadable(match.path, error);
+  }
+  return file;
 }
 
-export function collect(stream: NodeJS.ReadableStream): Promise<Item[]> {
+/** Puts one file through a stream, and gives what comes out. */
+export function send(file: Vinyl | Item, stream: NodeJS.ReadWriteStream): Promise<Item[]> {
   return new Promise((resolve, reject) => {
     const files: Item[] = [];
     stream
-      .on('data', (file: Item) => files.push(file))
+      .on('data', (one: Item) => files.push(one))
       .on('error', reject)
-      .on('end', () => resolve(files));
+      .on('end', () => resolve(files))
+      .end(file as never);
   });
 }

@@ -2,17 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Readable } from 'node:stream';
-import type Vinyl from 'vinyl';
-import { lazy } from '../base/lazy.ts';
+import { MillraceError } from '../base/error.ts';
+import { unlessStalled } from '../base/stall.ts';
 import { type Steps, wait } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { adopt } from '../files/atomic-write.ts';
 import type { OutputFolder } from '../files/output-folder.ts';
 import { temporaryIn } from '../files/temporaries.ts';
 import type { Item } from '../views/item.ts';
-import { collect, vinylFs } from './read-files.ts';
-
-const vinyl = lazy<typeof Vinyl>('vinyl');
+import { send, vinyl, vinylFs } from './read-files.ts';
 
 /** vinyl-fs writes in place, so it is given a temporary mirror of the destination, whose files are then moved. */
 export function* writeByVinylFs(
@@ -33,7 +31,8 @@ export function* writeByVinylFs(
   const resolved = { encoding: false, ...Object.fromEntries(settings), overwrite: true };
   try {
     if (resolved.append && fs.existsSync(target)) fs.cpSync(target, mirrored(target));
-    const [, ...extras] = yield* wait(send(stand, vinylFs().dest(mirrored(base), resolved)));
+    const writing = send(stand, vinylFs().dest(mirrored(base), resolved));
+    const [, ...extras] = yield* wait(file.isStream() ? unlessBroken(writing, file) : writing);
     for (const made of [stand, ...extras]) {
       const real = path.join(root, path.relative(top, made.path));
       writer.ensure(path.dirname(real));
@@ -62,10 +61,15 @@ export function* linkByVinylFs(file: Item, origin: string, { relativeSymlinks, u
   return true;
 }
 
-function send(file: Vinyl, stream: NodeJS.ReadWriteStream): Promise<Item[]> {
-  const written = collect(stream);
-  stream.end(file as never);
-  return written;
+/** vinyl-fs listens to the contents only once it has opened its file, and waits for ever if they never end. */
+function unlessBroken<T>(writing: Promise<T>, file: Item): Promise<T> {
+  const watched = new Promise<T>((resolve, reject) => {
+    (file.contents as NodeJS.ReadableStream).on('error', reject);
+    writing.then(resolve, reject);
+  });
+  const describe = () =>
+    new MillraceError('NEVER_FINISHED', 'The stream of its contents never ends', { file: file.history[0] });
+  return unlessStalled(watched, { isTask: true, describe });
 }
 
 /** Opens the file only if a later stage reads it. */
