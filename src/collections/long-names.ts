@@ -26,7 +26,7 @@ export class LongNames {
   }
 
   find(name: string): View | undefined {
-    return this.#byName.get(name);
+    return this.#byName.get(canonical(name));
   }
 
   /** The others from a folder of their own. One that has the same path under another base overrides on purpose. */
@@ -43,5 +43,10 @@ function isFromGlob(view: View): boolean {
 function namesOf(view: View): string[] {
   if (!view.path) return [];
   const relative = view.relative.replaceAll(path.sep, '/');
-  return [relative.slice(0, relative.length - view.extname.length), relative];
+  return [relative.slice(0, relative.length - view.extname.length), relative].map(canonical);
+}
+
+/** A name is the same however the system stored its accents, and whatever the letter case of its extension. */
+function canonical(name: string): string {
+  return name.normalize().replace(/\.\w+$/, (extension) => extension.toLowerCase());
 }

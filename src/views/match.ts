@@ -11,7 +11,9 @@ export function answersTo(item: Item, name: string): boolean {
   if (item.key === name) return true;
   if (!item.path) return false;
   const tail = path.normalize(name);
-  return endsWithPath(item.history[0]!, tail) || endsWithPath(item.path, tail) || item.stem === name;
+  return (
+    endsWithPath(item.history[0]!, tail) || endsWithPath(item.path, tail) || item.stem.normalize() === name.normalize()
+  );
 }
 
 function endsWithPath(file: string, tail: string): boolean {
