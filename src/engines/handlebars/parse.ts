@@ -6,6 +6,8 @@ import { contentOf, type Program } from './syntax.ts';
 
 const TAG = /(?<!\\)\{\{(?:~?!--[^]*?--~?\}\}|~?(#[>*]?|\^(?=\s*[^\s~}])|\/)\s*([^\s~}]*))/g;
 
+const MAX_BLOCK_DEPTH = 1000;
+
 export function tryParse(template: Template): Program | undefined {
   try {
     return parseText(template);
@@ -27,7 +29,17 @@ export function parse(template: Template): Program {
 
 function parseText(template: Template): Program {
   const { text } = template;
+  if (text.length > MAX_BLOCK_DEPTH * '{{#a}}'.length) checkDepth(text);
   return text.includes('{{') ? parser().parse(text, { srcName: template }) : { body: [contentOf(text)] };
+}
+
+/** The parser takes time quadratic in the depth before it runs out of stack. */
+function checkDepth(text: string): void {
+  let depth = 0;
+  for (const [, mark] of text.matchAll(/\{\{~?(#(?!\*(?!inline))|\/)/g)) {
+    depth += mark === '/' ? -1 : 1;
+    if (depth > MAX_BLOCK_DEPTH) throw new RangeError(`More than ${MAX_BLOCK_DEPTH} blocks are open`);
+  }
 }
 
 function syntaxError(template: Template, cause: Data): MillraceError {
