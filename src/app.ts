@@ -130,6 +130,7 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
   /** @internal */
   src(globs: Globs, options: SrcOptions | undefined, into: Views | undefined): Duplex;
   src(globs: Globs, options: SrcOptions = {}, into?: Views): Duplex {
+    this.emit('src', globs, options);
     const name = options.collection ?? 'streamFiles';
     const collection = into ?? this.collectionNamed(name) ?? this.create(name);
     return new Src(this, collection.loaderFor(globs, options, 'stream'), globs, options).stream;

@@ -1,4 +1,5 @@
 import type { Emitter } from '../base/emitter.ts';
+import type { Data } from '../base/values.ts';
 import type { Renderer } from '../render/renderer.ts';
 
 /** The options of grunt-assemble that do nothing here, with what does their job. */
@@ -12,12 +13,14 @@ const REPLACEMENTS: Record<string, string> = {
 };
 
 export function warnOfGruntOptions(app: Pick<Renderer, 'options' | 'warn'> & Emitter): void {
-  app.on('starting', () => {
+  const check = (options: Data) => {
     for (const [name, call] of Object.entries(REPLACEMENTS)) {
-      const value: unknown = app.options[name];
-      const namesFiles = [value].flat().some((one) => typeof one === 'string');
+      const namesFiles = [options[name]].flat().some((one) => typeof one === 'string');
       if (namesFiles)
         app.warn(`The option "${name}" is from grunt-assemble and does nothing here. Call ${call} instead.`);
     }
-  });
+  };
+  // A task may set them too, or hand them to `src`.
+  for (const event of ['starting', 'task:finished', 'task:error']) app.on(event, () => check(app.options));
+  app.on('src', (_globs: unknown, options: Data) => check(options));
 }
