@@ -175,6 +175,7 @@ export abstract class Catalog extends Container {
         extractFrontMatter(
           view,
           (view.options.expandData ?? options.expandData) === false ? undefined : this.cache.data,
+          this,
         );
       }
     } catch (thrown) {

@@ -6,12 +6,14 @@ import { parseJson } from './json.ts';
 import { MEGABYTE } from './limits.ts';
 import { errorIn, positionAt, type Source } from './source.ts';
 import { parseToml } from './toml.ts';
-import { parseYaml } from './yaml.ts';
+import { findMisreading, parseYaml } from './yaml.ts';
 
 export interface FrontMatter {
   data: Record<string, unknown>;
   body: string;
   linesBeforeBody: number;
+  /** Says where the block was read as assemble read it, but hardly as it was meant. */
+  warning: string | undefined;
 }
 
 const PARSERS = new Map([
@@ -31,10 +33,17 @@ const MAX_FOR_GRAY_MATTER = 8192;
 export function parseFrontMatter(text: string, file: string): FrontMatter | undefined {
   const start = skipBlankLines(text, 0);
   const block = findBlock(text, start);
-  const data = block && readBlock(block, text, file, positionAt(text, start).line);
+  const { line } = positionAt(text, start);
+  const data = block && readBlock(block, text, file, line);
   if (!data && start === 0) return undefined;
   const bodyStart = data && block.end ? skipBlankLines(text, block.end) : start;
-  return { data: data ?? {}, body: text.slice(bodyStart), linesBeforeBody: positionAt(text, bodyStart).line - 1 };
+  const slip = data && findMisreading(block.inner);
+  return {
+    data: data ?? {},
+    body: text.slice(bodyStart),
+    linesBeforeBody: positionAt(text, bodyStart).line - 1,
+    warning: slip && `${file}:${line + slip.line}: In front matter, ${slip.reason}.`,
+  };
 }
 
 /** The start of the first line with text on it. When there is none, nothing is skipped. */

@@ -29,9 +29,13 @@ function isControl(byte: number): boolean {
   return byte < 0x20 && (byte < 0x09 || byte > 0x0d) && byte !== 0x1a && byte !== 0x1b;
 }
 
-/** Drops a UTF-8 byte-order mark, without copying. */
+export function hasBom(bytes: Buffer): boolean {
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+}
+
+/** Drops a UTF-8 byte-order mark, without copying. As in gulp, a file that is not UTF-8 after all keeps it. */
 export function stripBom(bytes: Buffer): Buffer {
-  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+  return hasBom(bytes) && isUtf8(bytes) ? bytes.subarray(3) : bytes;
 }
 
 /**
@@ -47,7 +51,7 @@ export function decodeText(bytes: Buffer, file?: string): string {
 function decode(bytes: Buffer, file: string | undefined): string {
   const order = utf16Order(bytes);
   if (order) return decodeUtf16(bytes, order, file);
-  if (isUtf8(bytes)) return stripBom(bytes).toString();
+  if (isUtf8(bytes)) return bytes.toString('utf8', hasBom(bytes) ? 3 : 0);
   if (bytes.length >= 4 && bytes.readUInt32BE() === 0xfeff) throw unreadable('The file is UTF-32', file);
   return decodeWindows1252(bytes, file);
 }

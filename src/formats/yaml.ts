@@ -3,7 +3,7 @@ import { messageOf, type MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import { grayMatter } from './gray-matter.ts';
 import { checkDensity, MAX_ALIASED_VALUES, MAX_DEPTH, tooDeep, tooManyAliases, vet } from './limits.ts';
-import { syntaxError, type Source } from './source.ts';
+import { positionAt, syntaxError, type Source } from './source.ts';
 import { readDate, readFloat, readInteger } from './yaml-scalars.ts';
 
 const jsYaml = lazy<typeof JsYaml>('js-yaml');
@@ -33,10 +33,23 @@ function loadDocuments(source: Source): unknown[] {
     return jsYaml().loadAll(source.text, { schema: (schema ??= createSchema()), ...LIMITS });
   } catch (cause) {
     const error = explain(cause, source);
+    const misreading = findMisreading(source.text);
+    if (misreading && error.code === 'DATA_INVALID')
+      throw syntaxError(source, 'YAML', misreading.reason, { line: misreading.line, cause });
     const forgiven = error.code === 'DATA_INVALID' && loadAsAssembleDid(source.text);
     if (forgiven) return forgiven;
     throw error;
   }
+}
+
+/** Two slips that js-yaml 3 accepts and turns into nonsense. Front matter keeps that meaning, with a warning. */
+export function findMisreading(text: string): { reason: string; line: number } | undefined {
+  const slip = /^[\w-]+: +(\{\{)|^[\w-]+: *\r?\n(\t)/m.exec(text);
+  if (!slip) return undefined;
+  const reason = slip[1]
+    ? 'a value that starts with {{ is read as an object. Put it in quotes'
+    : 'a tab does not indent. Use spaces';
+  return { reason, line: positionAt(text, slip.index + slip[0].length).line };
 }
 
 function loadAsAssembleDid(text: string): unknown[] | undefined {

@@ -1,11 +1,11 @@
 import type { Stats } from 'node:fs';
 import { readBytes, readHead } from '../files/read.ts';
-import { isBinary, stripBom } from '../formats/text.ts';
+import { hasBom, isBinary, stripBom } from '../formats/text.ts';
 import { Body } from './body.ts';
 import type { Item } from './item.ts';
 import { STATE } from './state.ts';
 
-/** A binary file past this size stays on disk unless a plugin asks for its bytes. */
+/** A file past this size stays on disk unless a plugin asks for its bytes. */
 const LARGE_BYTES = 8 * 2 ** 20;
 const SNIFF_BYTES = 1024;
 
@@ -14,10 +14,11 @@ export function readInto(item: Item, file: string, stat: Stats, removeBom = true
   const state = item[STATE];
   item.stat = stat;
   state.file = file;
-  if (stat.size > LARGE_BYTES && isBinary(readHead(file, SNIFF_BYTES), file)) {
-    state.body = new Body(undefined, file);
-    state.isBinary = true;
-    return;
+  if (stat.size > LARGE_BYTES) {
+    const head = readHead(file, SNIFF_BYTES);
+    state.isBinary = isBinary(head, file);
+    const mustLoseMark = removeBom && !state.isBinary && hasBom(head);
+    if (!mustLoseMark) return void (state.body = new Body(undefined, file));
   }
   const bytes = readBytes(file, stat.size);
   state.isBinary = isBinary(bytes, file);

@@ -7,13 +7,14 @@ import type { View } from './view.ts';
 const REFERENCE = /<%=\s*([\w$.-]+)\s*%>|\$\{\s*([\w$.-]+)\s*\}/g;
 
 /** Moves a view's front matter into its data. `<%= site.name %>` in a value is looked up in `appData`, if given. */
-export function extractFrontMatter(view: View, appData: Data | undefined): void {
+export function extractFrontMatter(view: View, appData: Data | undefined, host: { warn(message: string): void }): void {
   const state = view[STATE];
   const whole = view.content;
   if (whole === null) return;
   const parsed = parseFrontMatter(whole, view.history[0] ?? view.key);
   if (state.file === undefined) state.source = whole;
   if (!parsed) return;
+  if (parsed.warning) host.warn(parsed.warning);
 
   state.body = new Body(parsed.body, state.file, true);
   state.linesBeforeBody = parsed.linesBeforeBody;
