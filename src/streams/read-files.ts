@@ -11,7 +11,7 @@ import { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { Stats } from 'node:fs';
 
-export const vinyl = lazy<typeof Vinyl>('vinyl');
+export const vinyl = lazy<new (fields: Data) => Vinyl>('vinyl');
 export const vinylFs =
   lazy<{ [Name in 'dest' | 'symlink']: (first: string, options: Data) => NodeJS.ReadWriteStream }>('vinyl-fs');
 
