@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { toArray } from '../base/values.ts';
 import { handlebarsEngine } from '../engines/built-in.ts';
+import { burger } from '../engines/burger/index.ts';
 import { toExtension } from '../engines/engine.ts';
+import { sideburns } from '../engines/sideburns/index.ts';
 import type { Catalog } from './catalog.ts';
 
 const stemOf = (file: string) => path.parse(file).name;
@@ -9,6 +11,8 @@ const stemOf = (file: string) => path.parse(file).name;
 /** What a new app starts with. Returns the extensions that Handlebars got. */
 export function addDefaults(app: Catalog): string[] {
   const extensions = toArray<string>(app.options.exts ?? ['md', 'hbs', 'html']).map(toExtension);
+  app.setEngine('sideburns', sideburns);
+  app.setEngine('burger', burger);
   app.setEngine(extensions, handlebarsEngine());
   if (app.options.collections !== false) {
     const engine: string = app.options.engine ?? 'hbs';

@@ -2,14 +2,20 @@ import { type Callback, deliver, splitCallback } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import { type Awaitable, performSync, type Steps, wait } from '../base/steps.ts';
 import { type Data, defineHidden, type Loose, mergeInto } from '../base/values.ts';
+import { burgerDriver } from './burger/driver.ts';
+import { burger } from './burger/index.ts';
 import { foreignDriver } from './foreign.ts';
 import { driverForInstance, isEngineHandlebars } from './handlebars/driver.ts';
 import { Job, type Surroundings } from './job.ts';
+import { sideburnsDriver } from './sideburns/driver.ts';
+import { sideburns } from './sideburns/index.ts';
 import { Template } from './template.ts';
 
 /** How Millrace runs a template language. */
 export interface Driver {
-  run(template: Template, job: Job): Awaitable<string>;
+  /** Whether it is never spliced together with a page or layout of another engine. */
+  readonly keepsApart?: boolean;
+  run(template: Template, job: Job, settings: Data): Awaitable<string>;
 }
 
 export type RenderFunction = (
@@ -20,6 +26,8 @@ export type RenderFunction = (
 /** What `app.engine` takes: a render function, or an object that has one. */
 export type EngineInput =
   | RenderFunction
+  | typeof sideburns
+  | typeof burger
   | { render: (...args: Loose[]) => unknown }
   | { compile: (...args: Loose[]) => unknown };
 
@@ -33,7 +41,10 @@ export interface Engine extends Data {
   compile(text: string, settings?: Data): (locals?: Data) => string;
 }
 
-const drivers = new WeakMap<object, Driver>();
+const drivers = new WeakMap<object, Driver>([
+  [sideburns, sideburnsDriver],
+  [burger, burgerDriver],
+]);
 
 export function driverOf(engine: Engine): Driver {
   return drivers.get(engine)!;
@@ -42,7 +53,7 @@ export function driverOf(engine: Engine): Driver {
 /** Runs a template until every helper has answered. */
 export function runTemplate(engine: Engine, template: Template, job: Job): Steps<string> {
   const driver = driverOf(engine);
-  return job.deferrals.complete(() => wait(driver.run(template, job)));
+  return job.deferrals.complete(() => wait(driver.run(template, job, engine.options)));
 }
 
 export function engineFromDriver(name: string, driver: Driver, options: Data = {}): Engine {
@@ -70,16 +81,25 @@ export function createEngine(extension: string, input: EngineInput, settings: Da
       `The engine for "${extension}" is no function and has no render method`,
     );
   }
-  const options = { ...mergeInto({}, given.options, settings), ext: extension };
-  const driver =
-    drivers.get(given) ??
-    (isEngineHandlebars(given) ? driverForInstance(given.Handlebars) : foreignDriver(given, options));
+  const driver = drivers.get(given) ?? driverFor(given);
+  const defaults = given === sideburns || given === burger ? { frontMatter: true } : {};
+  const options = { ...mergeInto(defaults, given.options, settings), ext: extension };
   const engine = engineFromDriver(extension.slice(1), driver, options);
   for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(given))) {
     if (descriptor.enumerable && !(key in engine)) Object.defineProperty(engine, key, descriptor);
   }
   defineHidden(engine, 'inspect', () => `<Engine "${engine.name}">`);
   return engine;
+}
+
+/** Each version of engine-handlebars only wraps an instance, which our own Handlebars driver can use. */
+function driverFor(given: Data): Driver {
+  if (isEngineHandlebars(given)) return driverForInstance(given.Handlebars);
+  // 1.x exports a factory, where 0.x exported the engine, so an upgraded project registers the factory.
+  const isFactory = typeof given === 'function' && String(given).includes('expected an instance of "handlebars"');
+  const made: Data = isFactory ? given() : given;
+  const wrapsInstance = made.name === 'handlebars' && made.compileSync && made.instance?.partials;
+  return wrapsInstance ? driverForInstance(made.instance) : foreignDriver(given);
 }
 
 export function toExtension(name: string): string {

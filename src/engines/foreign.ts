@@ -1,36 +1,102 @@
-import { ask } from '../base/callbacks.ts';
-import { MillraceError, toError } from '../base/error.ts';
-import { perform, type Steps, wait } from '../base/steps.ts';
-import type { Data } from '../base/values.ts';
+import { ask, type Done, takesCallback } from '../base/callbacks.ts';
+import { MillraceError } from '../base/error.ts';
+import { isThenable, perform, type Steps, wait } from '../base/steps.ts';
+import { type Data, isObject } from '../base/values.ts';
 import type { Driver } from './engine.ts';
+import { locateForeignError } from './foreign-errors.ts';
 import type { Job } from './job.ts';
 import type { Template } from './template.ts';
 
-/** Runs an engine from another package: `(text, locals, callback)`, or an object with such a `render`. */
-export function foreignDriver(engine: Data, settings: Data): Driver {
-  const render = engine.render ?? engine;
+/** These resolve their includes from the local `filename`. Any other engine would take it for data. */
+const WANTS_FILENAME = new Set(['.ejs', '.pug', '.jade']);
+const UNREAD_FRONT_MATTER = /^---\r?\n[\w-]+:[^]*?\n---/;
 
-  function* run(template: Template, job: Job): Steps<string> {
+/** Runs an engine from another package: `(text, locals, callback)`, or an object with such a `render`. */
+export function foreignDriver(engine: Data): Driver {
+  function* run(template: Template, job: Job, settings: Data): Steps<string> {
     const { file } = template;
-    const locals = { ...settings, ...job.context, ...job.surroundings.allPartials(), helpers: job.boundHelpers() };
+    const title = `The engine for "${settings.ext}"`;
+    warnOfFrontMatter(template, job, settings);
     try {
-      const compiled = engine.compile?.(template.text, locals);
-      const [source, context] =
-        typeof compiled === 'function' ? [compiled, { ...job.context }] : [template.text, locals];
-      const answer = ask((done) => render.call(engine, source, context, done), {
-        accepts: (value, wasPromised) => typeof value === 'string' || (wasPromised && render.length < 3),
+      const answer = ask((done) => start(engine, template, job, settings, done), {
+        accepts: (value, wasPromised) =>
+          wasPromised ? value !== undefined || !takesCallback(engine.render ?? engine, 2) : isAnswer(value),
         describe: () =>
-          new MillraceError('NEVER_FINISHED', `The engine for "${settings.ext}" never answered`, { file }),
+          new MillraceError('NEVER_FINISHED', `${title} never answered`, {
+            file,
+            hint: 'An engine calls its callback, or returns the text or a promise of it.',
+          }),
       });
-      const output = yield* wait(answer);
-      if (typeof output !== 'string' && !Buffer.isBuffer(output)) {
-        throw new MillraceError('TEMPLATE_FAILED', `The engine for "${settings.ext}" answered with no text`);
-      }
-      return output.toString();
+      return toText(yield* wait(answer), title);
     } catch (error) {
-      throw toError(error, 'TEMPLATE_FAILED', { file });
+      // The template may have tripped over the token of a helper's result. It runs again with the real values.
+      if (job.deferrals.isWaiting) return '';
+      throw locateForeignError(error, template, job.context);
     }
   }
 
-  return { run: (template, job) => perform(run(template, job)) };
+  return { run: (template, job, settings) => perform(run(template, job, settings)) };
+}
+
+function start(engine: Data, template: Template, job: Job, settings: Data, done: Done): unknown {
+  const { text, file } = template;
+  const tools = { ...job.surroundings.allPartials(), helpers: job.boundHelpers() };
+  const named = WANTS_FILENAME.has(settings.ext) ? { filename: file } : undefined;
+  const locals: Data = { ...named, ...settings, ...job.context, ...tools };
+
+  if (rendersFiles(engine)) {
+    return engine.render({ path: file, contents: Buffer.from(text) }, { ...job.context }, { ...settings, ...tools });
+  }
+  if (typeof engine.lazyConfigure === 'function') {
+    // Left to itself, engine-nunjucks keeps the first page's data as the defaults of all the others.
+    const { blocks, loader, env } = locals;
+    const given = Object.entries({ blocks, loader, env }).filter(([, value]) => value !== undefined);
+    engine.lazyConfigure({ ...settings, ...Object.fromEntries(given) });
+  }
+
+  const compiled: unknown = rendersOnlyText(engine) ? undefined : engine.compile?.(text, locals);
+  const render: unknown = engine.render ?? engine;
+  if (typeof render !== 'function') return (compiled as (locals: Data) => unknown)(locals);
+
+  let hasAnswered = false;
+  const callback: Done = (error, output) => {
+    hasAnswered = true;
+    done(error, output);
+  };
+  const args = typeof compiled === 'function' ? [compiled, { ...job.context }] : [text, locals];
+  const returned: unknown = render.call(engine, ...args, callback);
+  if (!hasAnswered || !isThenable(returned)) return returned;
+  // Given a callback, consolidate returns a promise that never settles.
+  returned.then(undefined, () => {});
+  return undefined;
+}
+
+/** The engine-* packages from 1.0 on take a file, and promise it back with new contents. */
+function rendersFiles(engine: Data): boolean {
+  return typeof engine.compileSync === 'function' && engine.render?.[Symbol.toStringTag] === 'AsyncFunction';
+}
+
+/** The `render` of Pug and EJS themselves does not take what their `compile` returns, as an engine-* package's does. */
+function rendersOnlyText(engine: Data): boolean {
+  return Boolean(engine.render && engine.renderFile && !engine.renderSync);
+}
+
+function isAnswer(value: unknown): boolean {
+  return typeof value === 'string' || Buffer.isBuffer(value) || typeof (value as Data)?.render === 'function';
+}
+
+function toText(output: unknown, title: string): string {
+  // engine-lodash answers with the error that a template threw.
+  if (output instanceof Error) throw output;
+  const text: unknown = isObject(output) && 'contents' in output ? output.contents : output;
+  if (typeof text === 'string' || text instanceof String || Buffer.isBuffer(text)) return text.toString();
+  const hint = isAnswer(output) ? 'It made another engine: call it, and register what it returns.' : undefined;
+  throw new MillraceError('TEMPLATE_FAILED', `${title} answered with no text`, { hint });
+}
+
+function warnOfFrontMatter({ body }: Template, job: Job, { ext, frontMatter }: Data): void {
+  if (frontMatter !== undefined || /^\.ya?ml$/.test(ext) || !UNREAD_FRONT_MATTER.test(body[0]?.text ?? '')) return;
+  job.surroundings.warn(
+    `The front matter of "${ext}" files is not read. Register their engine with { frontMatter: true }, or with false to keep it as text.`,
+  );
 }

@@ -74,7 +74,8 @@ export class Job {
         return Object.fromEntries(Object.entries(helper ?? {}).map(([key, member]) => [key, bind(key, member)]));
       }
       const bound = function (this: unknown, ...args: unknown[]) {
-        const scope = this === globalThis ? undefined : this;
+        // Called as `helpers.name()`, it gets the table of helpers, which is no scope.
+        const scope = this === globalThis || (this as Data | undefined)?.[name] === bound ? undefined : this;
         return call({ name, helper: helper as HelperFunction, self: surroundings.helperThis(name, scope), args });
       };
       return bound;

@@ -12,7 +12,7 @@ export class ProgramCache<Program extends { source: TemplateSource }> {
   get(file: string, text: string): Program {
     let program = this.#programs.get(file);
     if (!program || program.source.text !== text) {
-      program = this.#compile(new TemplateSource(text, file));
+      program = this.#compile(TemplateSource.of(text, file));
       this.#programs.set(file, program);
     }
     return program;

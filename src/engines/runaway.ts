@@ -15,7 +15,7 @@ export function runawayError(chain: readonly string[]): MillraceError {
   const names = chain.slice(0, end + 1);
   if (names.length > MAX_NAMES_SHOWN) names.splice(1, names.length - MAX_NAMES_SHOWN, '…');
   return new MillraceError(
-    'PARTIAL_CYCLE',
+    'PARTIAL_TOO_DEEP',
     `Templates are nested more than ${MAX_IMPORT_DEPTH} deep: ${names.join(' → ')} → …`,
   );
 }

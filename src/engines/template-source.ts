@@ -21,23 +21,31 @@ export class TemplateSyntaxError extends SyntaxError {
 /** The text of a Sideburns or Burger template, which turns offsets into errors that name their place. */
 export class TemplateSource {
   readonly text: string;
-  readonly file: string;
+  readonly locate: (offset: number) => ErrorDetails;
 
-  constructor(text: unknown, file = '<template>') {
+  constructor(text: string, locate: (offset: number) => ErrorDetails) {
+    this.text = text;
+    this.locate = locate;
+  }
+
+  /** A text that is a whole file. */
+  static of(text: unknown, file = '<template>'): TemplateSource {
     if (typeof text !== 'string') {
       const found = text === null ? 'null' : typeof text;
-      throw new MillraceError('INVALID_TEMPLATE', `Expected the template as a string, but got ${found}`, { file });
+      throw new MillraceError('ARGUMENT_INVALID', `Expected the template as a string, but got ${found}`, { file });
     }
-    this.text = text;
-    this.file = file;
+    return new TemplateSource(text, (offset) => {
+      const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
+      return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, source: text };
+    });
   }
 
   syntaxError(offset: number, reason: string, details?: ErrorDetails): TemplateSyntaxError {
-    return new TemplateSyntaxError(reason, { ...details, ...this.#locate(offset) });
+    return new TemplateSyntaxError(reason, { ...details, ...this.locate(offset) });
   }
 
   error(offset: number, code: string, reason: string, details?: ErrorDetails): MillraceError {
-    return new MillraceError(code, reason, { ...details, ...this.#locate(offset) });
+    return new MillraceError(code, reason, { ...details, ...this.locate(offset) });
   }
 
   /** Places whatever was thrown while the tag at `offset` ran, unless it has a place already. */
@@ -48,11 +56,6 @@ export class TemplateSource {
       return this.error(offset, thrown.code, thrown.reason, { cause: thrown.cause, hint: thrown.hint });
     }
     const kind = thrown instanceof Error && thrown.name !== 'Error' ? `${thrown.name}: ` : '';
-    return this.error(offset, 'RENDER_FAILED', kind + messageOf(thrown), { cause: thrown, hint });
-  }
-
-  #locate(offset: number): ErrorDetails {
-    const lines = this.text.slice(0, offset).split(/\r\n|\r|\n/);
-    return { file: this.file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1, source: this.text };
+    return this.error(offset, 'TEMPLATE_FAILED', kind + messageOf(thrown), { cause: thrown, hint });
   }
 }

@@ -7,6 +7,8 @@ export interface Origin {
   linesAbove: number;
   /** The whole file, for a code frame. */
   source(): string | undefined;
+  /** If it is a partial, its path under the base of its glob. */
+  partialPath(): string | undefined;
 }
 
 /** A stretch of template text. `within` is the origin's text that it was cut from, at `offset`. */

@@ -4,12 +4,13 @@ import { type Awaitable, perform, performSync, type Steps, wait } from '../base/
 import { type Data, defineHidden } from '../base/values.ts';
 import { type Engine, driverOf, runTemplate } from '../engines/engine.ts';
 import { Job } from '../engines/job.ts';
-import { FINISHED_BODY, Template } from '../engines/template.ts';
+import { FINISHED_BODY, type Frame, Template } from '../engines/template.ts';
 import { checkIn, checkOut, isHeld } from '../views/checkpoint.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { chooseEngine, findEngine } from './choose-engine.ts';
 import type { Host } from './host.ts';
+import { byLanguage } from './languages.ts';
 import { frameOf, layoutChain } from './layouts.ts';
 import { preparePartials } from './partials.ts';
 import { fileOf, originOf } from './sources.ts';
@@ -25,6 +26,12 @@ export interface RenderRequest {
   locals?: Data | undefined;
   /** The whole context, in place of the one that the host would build. */
   context?: Data;
+}
+
+/** The body inside the layouts of its own language, and the layouts of other languages around that. */
+interface Plan {
+  template: Template;
+  outer: { engine: Engine; frame: Frame | undefined }[];
 }
 
 export function* render(host: Host, view: View, request: RenderRequest): Steps<View> {
@@ -43,8 +50,8 @@ export function* render(host: Host, view: View, request: RenderRequest): Steps<V
     try {
       yield* host.runStage('preRender', view);
       const engine = chooseEngine(host, view, locals, 'render');
-      const template = yield* prepare(host, view, engine, request, isSecondPass);
-      view.content = yield* run(host, view, engine, template, request);
+      const plan = yield* prepare(host, view, engine, request, isSecondPass);
+      view.content = yield* runPlan(host, view, engine, plan, request);
       state.rendered = { body: source, engine: driverOf(engine) };
     } catch (error) {
       state.body = source;
@@ -64,10 +71,10 @@ export function* compile(host: Host, view: View, locals: Data): Steps<View> {
   const engine = chooseEngine(host, view, locals, 'compile');
   const { body } = view[STATE];
   try {
-    const template = yield* prepare(host, view, engine, { locals }, false);
+    const plan = yield* prepare(host, view, engine, { locals }, false);
     defineHidden(view, 'fn', (more?: Data) => {
       const context = { ...host.context(view, locals), ...more };
-      return performSync(run(host, view, engine, template, { context }), 'fn');
+      return performSync(runPlan(host, view, engine, plan, { context }), 'fn');
     });
   } finally {
     view[STATE].body = body;
@@ -76,13 +83,7 @@ export function* compile(host: Host, view: View, locals: Data): Steps<View> {
 }
 
 /** The stages from `preCompile` to `postCompile`, which put the body inside its layouts. */
-function* prepare(
-  host: Host,
-  view: View,
-  engine: Engine,
-  request: RenderRequest,
-  skipLayouts: boolean,
-): Steps<Template> {
+function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest, skipLayouts: boolean): Steps<Plan> {
   yield* host.runStage('preCompile', view);
   yield* host.runStage('preLayout', view);
 
@@ -103,10 +104,12 @@ function* prepare(
     yield* host.runStage('onLayout', view);
     delete view.currentLayout;
   }
+  const [inner, ...others] = byLanguage(host, engine, chain);
+  const outer = others.map((other) => ({ engine: other.engine, frame: frameOf(host, view, other.layouts, context) }));
   const body = finished === undefined ? (view.content ?? '') : FINISHED_BODY;
   let template = new Template(
     [{ text: body, origin: originOf(view, body) }],
-    frameOf(host, view, chain, context),
+    frameOf(host, view, inner.layouts, context),
     finished,
   );
 
@@ -119,7 +122,20 @@ function* prepare(
   }
   yield* preparePartials(host);
   yield* host.runStage('postCompile', view);
-  return template;
+  return { template, outer };
+}
+
+function* runPlan(host: Host, view: View, engine: Engine, plan: Plan, request: RenderRequest): Steps<string> {
+  let output = yield* run(host, view, engine, plan.template, request);
+  for (const outer of plan.outer) {
+    const template = new Template(
+      [{ text: FINISHED_BODY, origin: plan.template.body[0]?.origin }],
+      outer.frame,
+      output,
+    );
+    output = yield* run(host, view, outer.engine, template, request);
+  }
+  return output;
 }
 
 function* run(host: Host, view: View, engine: Engine, template: Template, request: RenderRequest): Steps<string> {

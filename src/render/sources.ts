@@ -19,6 +19,10 @@ export function originOf(view: View, text: string): Origin {
         return undefined;
       }
     },
+    partialPath() {
+      const relative = view.isPartial && view.path ? view.relative.replaceAll('\\', '/') : undefined;
+      return relative?.startsWith('../') ? undefined : relative;
+    },
   };
 }
 

@@ -85,7 +85,7 @@ describe('components', () => {
 
   test('that run away are refused, naming the chain', () => {
     const error = thrown(() => burger('{|@ a |}', {}, { partials: { a: '{|@ b |}', b: '{|@ a |}' } }));
-    expect(error).toMatchObject({ code: 'PARTIAL_CYCLE', file: 'b' });
+    expect(error).toMatchObject({ code: 'PARTIAL_TOO_DEEP', file: 'b' });
     expect(error.message).toContain(': a → b → a → …');
   });
 });

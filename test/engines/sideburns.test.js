@@ -150,7 +150,7 @@ describe('imports', () => {
   test('that run away are refused, naming the chain', () => {
     const partials = { start: '[[> a]]', a: '[[> b]]', b: '[[> a]]' };
     const error = thrown(() => sideburns('[[> start]]', {}, { partials }));
-    expect(error).toMatchObject({ code: 'PARTIAL_CYCLE', file: 'a', line: 1, column: 1 });
+    expect(error).toMatchObject({ code: 'PARTIAL_TOO_DEEP', file: 'a', line: 1, column: 1 });
     expect(error.message).toContain(': start → a → b → a → …');
     expect(sideburns('[[> a]]', {}, { partials: { a: 'fine again' } })).toBe('fine again');
   });
@@ -178,7 +178,12 @@ describe('errors', () => {
     ['[[& o]][[/& o]]', { o: undefined }, 'VALUE_NOT_FOUND', 'Cannot enter "o": it is undefined'],
     ['[[* xs]][[/* xs]]', { xs: null }, 'VALUE_NOT_FOUND', 'Cannot loop over "xs": it is null'],
     ['[[> ghost]]', {}, 'PARTIAL_NOT_FOUND', 'There is no template named "ghost" to import'],
-    ['[[v]]', { v: { toString: () => JSON.parse('') } }, 'RENDER_FAILED', 'SyntaxError: Unexpected end of JSON input'],
+    [
+      '[[v]]',
+      { v: { toString: () => JSON.parse('') } },
+      'TEMPLATE_FAILED',
+      'SyntaxError: Unexpected end of JSON input',
+    ],
   ])('%s fails in the imported template', (tag, data, code, reason) => {
     const error = thrown(() => sideburns('[[> card]]', data, { partials: { card: `\n\n  x ${tag}` } }));
     expect(error).toBeInstanceOf(MillraceError);

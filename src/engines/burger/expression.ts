@@ -40,7 +40,13 @@ export function isVariableName(name: string): boolean {
   }
 }
 
+// A layout's expressions come again with every page that is spliced into it. The functions hold no state.
+const defined = new Map<string, unknown>();
+const MAX_DEFINED = 5000;
+
 function define(body: string): unknown {
+  if (defined.size >= MAX_DEFINED) defined.clear();
   // oxlint-disable-next-line typescript/no-implied-eval -- Burger's expressions are JavaScript.
-  return new Function(body);
+  if (!defined.has(body)) defined.set(body, new Function(body));
+  return defined.get(body);
 }

@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
+import { performSync, type Steps } from '../../base/steps.ts';
 import { ProgramCache } from '../program-cache.ts';
 import { TemplateSource } from '../template-source.ts';
 import { parse } from './parse.ts';
-import { Run } from './run.ts';
+import { type Evaluation, Run } from './run.ts';
 
 export interface BurgerOptions {
   /** The sources of components, by their path from the main template's folder. */
@@ -17,7 +18,7 @@ export type BurgerTemplate = (args?: object, options?: BurgerOptions) => string;
 
 /** Compiles a template once. Options given here are the defaults of every render. */
 function compile(template: string, defaults?: BurgerOptions): BurgerTemplate {
-  const program = parse(new TemplateSource(template, defaults?.file));
+  const program = parse(TemplateSource.of(template, defaults?.file));
   const cache = new ProgramCache(parse);
 
   return (args, given) => {
@@ -29,7 +30,11 @@ function compile(template: string, defaults?: BurgerOptions): BurgerTemplate {
       const text = sources.get(path);
       return text === undefined ? undefined : { program: cache.get(path, text), path };
     };
-    return new Run({ program, path: '' }, args ?? {}, { helpers, findComponent }).render();
+    // oxlint-disable-next-line require-yield -- Outside an app nothing is waited for.
+    function* evaluate({ compute }: Evaluation): Steps<unknown> {
+      return compute(helpers);
+    }
+    return performSync(new Run({ program, path: '' }, args ?? {}, { evaluate, findComponent }).render(), 'burger');
   };
 }
 

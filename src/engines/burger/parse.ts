@@ -7,7 +7,7 @@ import { findTags, type Format, type Tag } from './tags.ts';
 export type Step = { offset: number } & (
   | { kind: 'text'; text: string }
   | { kind: 'print'; format: Format; value: Expression }
-  | { kind: 'component'; target: Expression; args: Expression | undefined }
+  | { kind: 'component'; value: Expression; args: Expression | undefined }
   | { kind: 'if'; value: Expression; to: number }
   | { kind: 'for'; value: Expression; depth: number; to: number }
   | { kind: 'next'; depth: number; to: number }
@@ -79,7 +79,7 @@ class Parser {
       case 'component': {
         const target = this.#isBarePath(tag.target) ? constant(tag.target) : this.#compile(tag.target, offset);
         const args = tag.args ? this.#compile(`{${tag.args}\n}`, offset) : undefined;
-        this.#steps.push({ kind: 'component', offset, target, args });
+        this.#steps.push({ kind: 'component', offset, value: target, args });
         break;
       }
       case 'if':

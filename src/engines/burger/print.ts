@@ -9,8 +9,11 @@ const he = lazy<typeof He>('he');
 export function print(value: unknown, format: Format): string {
   if (format === 'markdown') {
     if (typeof value === 'string') return renderMarkdown(value);
-    throw new MillraceError('RENDER_FAILED', `Expected a string of Markdown, but got ${kindOf(value)}`);
+    throw new MillraceError('TEMPLATE_FAILED', `Expected a string of Markdown, but got ${kindOf(value)}`);
   }
+  // Helpers mark what is HTML already in this way, for Handlebars.
+  const safe = value as { toHTML?: () => unknown } | null | undefined;
+  if (typeof safe?.toHTML === 'function') return String(safe.toHTML());
   // oxlint-disable-next-line typescript/no-base-to-string -- Any value prints as JavaScript converts it.
   const text = String(value ?? '');
   return format === 'raw' ? text : he().escape(text);

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
-import { MillraceError } from '../../base/error.ts';
+import { type ErrorDetails, MillraceError } from '../../base/error.ts';
+import type { Steps } from '../../base/steps.ts';
 import { MAX_IMPORT_DEPTH, runawayError } from '../runaway.ts';
 import type { Expression } from './expression.ts';
 import type { Program, Step } from './parse.ts';
@@ -11,10 +12,18 @@ export interface Component {
   path: string;
 }
 
+/** One expression, ready to be computed. */
+export interface Evaluation {
+  /** Its `$`. */
+  args: object;
+  /** Computes it with these functions in reach by name. */
+  compute: (helpers: object) => unknown;
+  place: () => ErrorDetails;
+}
+
 /** What stays the same throughout a render, components included. */
 export interface Environment {
-  /** Functions that expressions may call by name. */
-  helpers: object;
+  evaluate(evaluation: Evaluation): Steps<unknown>;
   /** `path` is the target resolved under the template root; `written` is the target as the template gave it. */
   findComponent(path: string, written: string): Component | undefined;
   /** What to suggest when there is no component at that path. */
@@ -45,7 +54,7 @@ export class Run {
     this.#enter(main, args);
   }
 
-  render(): string {
+  *render(): Steps<string> {
     for (let frame; (frame = this.#frames.at(-1));) {
       const step = frame.program.steps[frame.next];
       if (!step) {
@@ -53,7 +62,9 @@ export class Run {
         continue;
       }
       try {
-        frame.next = this.#perform(step, frame) ?? frame.next + 1;
+        const value = 'value' in step ? yield* this.#evaluate(step.value, step, frame) : undefined;
+        const added = 'args' in step && step.args ? yield* this.#evaluate(step.args, step, frame) : undefined;
+        frame.next = this.#perform(step, frame, value, added as object | undefined) ?? frame.next + 1;
       } catch (thrown) {
         throw frame.program.source.blame(step.offset, thrown, hintForBareName(thrown, frame.args));
       }
@@ -62,26 +73,22 @@ export class Run {
   }
 
   /** Returns the step to go to, unless that is the following one. */
-  #perform(step: Step, frame: Frame): number | undefined {
+  #perform(step: Step, frame: Frame, value: unknown, added: object | undefined): number | undefined {
     switch (step.kind) {
       case 'text':
         this.#output += step.text;
         return undefined;
       case 'print':
-        this.#output += print(this.#evaluate(step.value, frame), step.format);
+        this.#output += print(value, step.format);
         return undefined;
-      case 'component': {
-        const component = this.#find(this.#evaluate(step.target, frame), frame);
-        const added = step.args && (this.#evaluate(step.args, frame) as object);
-        this.#enter(component, { ...frame.args, ...added });
+      case 'component':
+        this.#enter(this.#find(value, frame), { ...frame.args, ...added });
         return undefined;
-      }
       case 'if':
-        return this.#evaluate(step.value, frame) ? undefined : step.to;
+        return value ? undefined : step.to;
       case 'for': {
-        const list = this.#evaluate(step.value, frame);
-        if (list == null) throw new MillraceError('VALUE_NOT_FOUND', `Cannot loop over ${kindOf(list)}`);
-        const items = Array.from(list as Iterable<unknown>);
+        if (value == null) throw new MillraceError('VALUE_NOT_FOUND', `Cannot loop over ${kindOf(value)}`);
+        const items = Array.from(value as Iterable<unknown>);
         frame.loops[step.depth] = { items, counter: 0 };
         return items.length > 0 ? undefined : step.to;
       }
@@ -94,12 +101,16 @@ export class Run {
     }
   }
 
-  #evaluate({ link, variables }: Expression, { args, loops }: Frame): unknown {
+  #evaluate({ link, variables }: Expression, { offset }: Step, { args, loops, program }: Frame): Steps<unknown> {
     const values = variables.map(({ depth, part }) => {
       const { items, counter } = loops[depth] as Loop;
       return part === 'item' ? items[counter] : counter;
     });
-    return link(this.#environment.helpers)(args, ...values);
+    return this.#environment.evaluate({
+      args,
+      compute: (helpers) => link(helpers)(args, ...values),
+      place: () => program.source.locate(offset),
+    });
   }
 
   #find(target: unknown, caller: Frame): Component {

@@ -31,13 +31,13 @@ const includedPrograms = new WeakMap<SideburnsInclude, Program>();
 
 /** Compiles a template once. Options given here are the defaults of every render. */
 function partial(template: string, defaults?: SideburnsOptions): SideburnsTemplate {
-  return toFunction(parse(new TemplateSource(template, defaults?.file)), defaults);
+  return toFunction(parse(TemplateSource.of(template, defaults?.file)), defaults);
 }
 
 /** Registers a template for `[[> name]]`, throughout the process. */
 function addInclude(name: string, include: string | SideburnsInclude): void {
   if (typeof include !== 'function') {
-    const program = parse(new TemplateSource(include, name));
+    const program = parse(TemplateSource.of(include, name));
     includedPrograms.set((include = toFunction(program)), program);
   }
   sideburns.includes[name] = include;

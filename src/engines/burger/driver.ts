@@ -1,0 +1,34 @@
+import { posix } from 'node:path';
+import { perform } from '../../base/steps.ts';
+import type { Driver } from '../engine.ts';
+import { nearestPartial, templateCompiler } from '../language.ts';
+import type { Template } from '../template.ts';
+import { HelperCalls } from './helper-calls.ts';
+import { parse } from './parse.ts';
+import { type Component, Run } from './run.ts';
+
+const compile = templateCompiler(parse);
+
+function toComponent(template: Template): Component {
+  return { program: compile(template), path: template.body[0]?.origin?.partialPath() ?? '' };
+}
+
+/** Burger in an app. Its components are the partials, and its template root is the base of their glob. */
+export const burgerDriver: Driver = {
+  keepsApart: true,
+  run(template, job) {
+    const { surroundings } = job;
+    const calls = new HelperCalls(job);
+    const run = new Run(toComponent(template), job.context, {
+      evaluate: (evaluation) => calls.evaluate(evaluation),
+      findComponent(path, written) {
+        // As in every engine, a partial also answers to its name from anywhere.
+        const partial =
+          surroundings.partial(path) ?? (written.startsWith('.') ? undefined : surroundings.partial(written));
+        return partial && toComponent(partial);
+      },
+      hintFor: (path) => nearestPartial(posix.parse(path).name, job),
+    });
+    return perform(run.render());
+  },
+};

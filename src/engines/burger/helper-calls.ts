@@ -1,0 +1,89 @@
+import { MillraceError } from '../../base/error.ts';
+import { unlessStalled } from '../../base/stall.ts';
+import { isThenable, type Steps } from '../../base/steps.ts';
+import type { Data } from '../../base/values.ts';
+import type { HelperFunction, Job } from '../job.ts';
+import type { Evaluation } from './run.ts';
+
+const INTERRUPTION = Symbol('a helper has not answered yet');
+
+/**
+ * Gives synchronous expressions the real results of asynchronous helpers. A call that has to wait interrupts its
+ * expression, which starts again when the answer is there; the calls that it had made are then not made again.
+ */
+export class HelperCalls {
+  readonly #job: Job;
+  /** Helpers are looked up one by one, so that a page depends only on those that it uses. */
+  readonly #helpers = new Proxy(Object.create(null) as object, {
+    has: (_, name) => typeof name === 'string' && this.#job.surroundings.helper(name) !== undefined,
+    get: (_, name) => (typeof name === 'string' ? this.#bind(name, this.#job.surroundings.helper(name)) : undefined),
+  });
+  #evaluation!: Evaluation;
+  #answers: { name: string; value: unknown }[] = [];
+  #calls = 0;
+  #awaited: { name: string; token: string } | undefined;
+
+  constructor(job: Job) {
+    this.#job = job;
+  }
+
+  *evaluate(evaluation: Evaluation): Steps<unknown> {
+    this.#evaluation = evaluation;
+    this.#answers = [];
+    let value = this.#attempt();
+    while (this.#awaited) {
+      const { name, token } = this.#awaited;
+      this.#awaited = undefined;
+      this.#answers.push({ name, value: yield* this.#job.deferrals.resolve(token) });
+      value = this.#attempt();
+    }
+    if (!isThenable(value)) return value;
+    const describe = () => new MillraceError('NEVER_FINISHED', 'A promise never settled', evaluation.place());
+    return yield unlessStalled(value, { describe });
+  }
+
+  #attempt(): unknown {
+    this.#calls = 0;
+    try {
+      const value = this.#evaluation.compute(this.#helpers);
+      // An async function in the expression turns the interruption into a rejection.
+      if (this.#awaited && isThenable(value)) value.then(undefined, () => {});
+      return value;
+    } catch (thrown) {
+      if (this.#awaited) return undefined;
+      throw thrown;
+    }
+  }
+
+  #bind(name: string, helper: HelperFunction | Data | undefined): unknown {
+    if (typeof helper !== 'function') {
+      return Object.fromEntries(Object.entries(helper ?? {}).map(([key, member]) => [key, this.#bind(key, member)]));
+    }
+    // Printing the source of this function is never what was meant.
+    const toString = () => {
+      const hint = `Call it, as ${name}(), or write $.${name} for data.`;
+      throw new MillraceError('TEMPLATE_FAILED', `"${name}" is a helper`, { hint });
+    };
+    return Object.assign((...args: unknown[]) => this.#call(name, helper as HelperFunction, args), { toString });
+  }
+
+  #call(name: string, helper: HelperFunction, args: unknown[]): unknown {
+    if (this.#awaited) throw INTERRUPTION;
+    const earlier = this.#answers[this.#calls];
+    if (earlier?.name === name) {
+      this.#calls++;
+      return earlier.value;
+    }
+    this.#answers.length = this.#calls;
+
+    const job = this.#job;
+    const { args: scope, place } = this.#evaluation;
+    const value = job.call({ name, helper, self: job.surroundings.helperThis(name, scope), args, place });
+    if (typeof value === 'string' && job.deferrals.awaits(value)) {
+      this.#awaited = { name, token: value };
+      throw INTERRUPTION;
+    }
+    this.#calls = this.#answers.push({ name, value });
+    return value;
+  }
+}

@@ -1,0 +1,31 @@
+// What the drivers of Sideburns and Burger share.
+import { MillraceError } from '../base/error.ts';
+import { didYouMean } from '../base/nearest.ts';
+import type { Job } from './job.ts';
+import { TemplateSource, TemplateSyntaxError } from './template-source.ts';
+import type { Template } from './template.ts';
+
+/** Compiles a partial once for each text, and a chain of layouts once for all the finished bodies that it gets. */
+export function templateCompiler<Program>(parse: (source: TemplateSource) => Program): (template: Template) => Program {
+  const programs = new WeakMap<object, Program>();
+  return (template) => {
+    const key = template.finished !== undefined && template.frame ? template.frame : template;
+    let program = programs.get(key);
+    if (!program) {
+      try {
+        program = parse(new TemplateSource(template.text, (offset) => template.locateOffset(offset)));
+      } catch (error) {
+        if (!(error instanceof TemplateSyntaxError)) throw error;
+        // An app has one error type.
+        const { file, line, column, hint, source, cause } = error;
+        throw new MillraceError(error.code, error.reason, { file, line, column, hint, source, cause });
+      }
+      programs.set(key, program);
+    }
+    return program;
+  };
+}
+
+export function nearestPartial(name: string, job: Job): string | undefined {
+  return didYouMean(name, Object.values(job.surroundings.allPartials()).flatMap(Object.keys));
+}

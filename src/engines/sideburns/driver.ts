@@ -1,0 +1,28 @@
+import type { Driver } from '../engine.ts';
+import { nearestPartial, templateCompiler } from '../language.ts';
+import { XML } from './escape.ts';
+import { findInclude, render, type SideburnsOptions } from './index.ts';
+import { parse } from './parse.ts';
+
+const compile = templateCompiler(parse);
+
+/** Sideburns in an app. Its options are the app's, under the engine's settings, and it escapes for HTML. */
+export const sideburnsDriver: Driver = {
+  keepsApart: true,
+  run(template, job, settings) {
+    const { surroundings } = job;
+    const options: SideburnsOptions = { ...surroundings.options, ...settings };
+    const { escape, escapeSets: sets } = options;
+    options.escape = typeof escape === 'string' ? escape : 'xml';
+    options.escapeSets = { ...sets, html: { ...XML, ...sets?.xml, ...sets?.html } };
+
+    return render(compile(template), job.context, options, {
+      findImport(name) {
+        // A name cannot hold a slash, so a dot also stands for one.
+        const partial = surroundings.partial(name) ?? surroundings.partial(name.replaceAll('.', '/'));
+        return partial ? compile(partial) : findInclude(name, options);
+      },
+      hintFor: (name) => nearestPartial(name, job),
+    });
+  },
+};
