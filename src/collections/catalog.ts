@@ -7,6 +7,7 @@ import type { Steps } from '../base/steps.ts';
 import { type Data, defineHidden, isObject, type Loose, own, setOwn } from '../base/values.ts';
 import type { Globs } from '../files/find.ts';
 import { singularHelper, viewHelper } from '../render/view-helpers.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { isHeld, rewind } from '../views/checkpoint.ts';
 import { extractFrontMatter } from '../views/front-matter.ts';
 import { Item } from '../views/item.ts';
@@ -49,6 +50,7 @@ export abstract class Catalog extends Container {
 
   constructor() {
     super();
+    tracker?.adopt(this);
     this.asyncHelper('view', viewHelper(this));
   }
 
@@ -75,6 +77,7 @@ export abstract class Catalog extends Container {
     const getter = flagFor(singular).replace('is', 'get');
     if (!(getter in this)) defineHidden(this, getter, (key: string) => this.getView(plural, key));
     this.helper(plural, listHelper(collection)).asyncHelper(singular, singularHelper(this, collection));
+    tracker?.adopt(this, collection);
     this.run(collection).emit('postCreate', collection, options);
     return collection;
   }

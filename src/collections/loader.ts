@@ -4,6 +4,7 @@ import { findFiles, type FindOptions, type Globs, type Match } from '../files/fi
 import { stampOf, statIfFile, statOf } from '../files/read.ts';
 import { isPlainRead, readPlain } from '../streams/read-files.ts';
 import type { Collector } from '../streams/src.ts';
+import { changing } from '../tracking/hooks.ts';
 import { holdsText } from '../views/from-disk.ts';
 import { STATE } from '../views/state.ts';
 import { View } from '../views/view.ts';
@@ -42,11 +43,15 @@ export class Loader implements Collector {
 
   /** Takes over the files of the loader that had the same glob. */
   succeed(earlier: Loader): void {
-    this.#files = earlier.#files;
+    this.#files = new Map(earlier.#files);
   }
 
   /** Loads the files that changed, or with `all` every one. */
   refresh(all: boolean): void {
+    changing(this.#target, () => this.#refresh(all));
+  }
+
+  #refresh(all: boolean): void {
     if (this.#isForStream && !isPlainRead(this.#options)) return;
     const matches = findFiles(this.#globs, this.#options);
     const hadFiles = this.#files.size > 0;

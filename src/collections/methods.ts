@@ -3,6 +3,7 @@ import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import type { Data } from '../base/values.ts';
 import type { HelperFunction } from '../engines/job.ts';
+import { observed } from '../tracking/hooks.ts';
 import { List } from './list.ts';
 import type { Views } from './views.ts';
 
@@ -40,10 +41,12 @@ export function callableCollection(collection: Views, method: 'addView' | 'addVi
 
 /** `{{#posts}}…{{/posts}}` has the collection as a list for its context; `(posts)` gives that list. */
 export function listHelper(collection: Views): HelperFunction {
-  return (options?: Data) => {
-    const list = new List(collection);
+  const helper = (options?: Data) => {
+    const all = new List(collection);
     const { plural } = collection.options;
-    if (!(plural in list)) (list as Data)[plural] = list.items;
+    if (!(plural in all)) (all as Data)[plural] = all.items;
+    const list = observed('list', plural, all);
     return typeof options?.fn === 'function' ? options.fn(list) : list;
   };
+  return Object.assign(helper, { pure: true });
 }

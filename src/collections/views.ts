@@ -5,17 +5,18 @@ import { brand, flagFor } from '../base/base.ts';
 import { type Callback, splitCallback } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import type { Steps } from '../base/steps.ts';
-import { type Data, isObject, type Loose, own, setOwn, toArray } from '../base/values.ts';
+import { type Data, type Loose, own, setOwn, toArray } from '../base/values.ts';
 import { type Globs, isGlob } from '../files/find.ts';
 import { statIfFile } from '../files/read.ts';
 import type { Shelf } from '../render/host.ts';
 import type { DestOptions, Folder } from '../streams/dest.ts';
 import type { SrcOptions } from '../streams/src.ts';
 import { filterViews, type ViewFilter } from '../streams/to-stream.ts';
+import { changing } from '../tracking/hooks.ts';
 import { answersTo } from '../views/match.ts';
 import { STATE } from '../views/state.ts';
 import { View, type ViewType } from '../views/view.ts';
-import { Container, expectList, type FileInput, readIfEmpty, type RenameKey } from './container.ts';
+import { Container, expectList, type FileInput, looksLikeView, readIfEmpty, type RenameKey } from './container.ts';
 import type { Group, Grouping } from './group.ts';
 import { List } from './list.ts';
 import { Loader, type LoadOptions } from './loader.ts';
@@ -53,7 +54,7 @@ export class Views extends Container implements Shelf {
   declare isCollection: true;
   views: Record<string, View> = {};
   readonly #longNames = new LongNames();
-  readonly #loaders = new Map<string, Loader>();
+  #loaders = new Map<string, Loader>();
   #ownLoading: Loading | undefined;
 
   /** Starts from options, or from the files of an array, a list or a collection. */
@@ -81,6 +82,10 @@ export class Views extends Container implements Shelf {
   addView(key: FileInput, callback?: Callback<View>): View;
   addView(key: string, value: FileInput, callback?: Callback<View>): View;
   addView(...args: unknown[]): View {
+    return changing(this, () => this.#add(args));
+  }
+
+  #add(args: unknown[]): View {
     const [[key, value], callback] = splitCallback<View>(args);
     const view = this.view(key, value);
     if (this.parent && readIfEmpty(view, this.options.cwd) && !(key instanceof View || value instanceof View)) {
@@ -228,6 +233,12 @@ export class Views extends Container implements Shelf {
     return [...this.#loaders.values()];
   }
 
+  /** @internal Returns a function that forgets the loaders made since. */
+  checkpoint(): () => void {
+    const loaders = new Map(this.#loaders);
+    return () => void (this.#loaders = new Map(loaders));
+  }
+
   /** @internal */
   renderableNamed(name: string): View | undefined {
     return this.getView(name);
@@ -285,7 +296,3 @@ export class Views extends Container implements Shelf {
 }
 
 brand(Views, 'views', 'views', 'collection');
-
-function looksLikeView(value: unknown): boolean {
-  return !isObject(value) || Buffer.isBuffer(value) || ['content', 'contents', 'path'].some((key) => key in value);
-}

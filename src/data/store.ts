@@ -15,6 +15,7 @@ import {
 import { findFiles, type FindOptions, type Globs } from '../files/find.ts';
 import { readBytes, stampOf, statOf } from '../files/read.ts';
 import { isDataExtension, parseDataFile } from '../formats/data-file.ts';
+import { changing } from '../tracking/hooks.ts';
 
 export interface DataFileOptions extends FindOptions {
   /** The key that a file goes under: its name without the extension by default, the root with `false`. */
@@ -48,7 +49,7 @@ export class DataStore {
 
   apply(signature: string, change: Change): void {
     this.#record(signature, change);
-    change(this.#owner.cache.data);
+    changing(this.#owner, () => change(this.#owner.cache.data));
   }
 
   addLoader(format: string | RegExp, load: DataLoader): void {
@@ -66,9 +67,9 @@ export class DataStore {
     const signature = JSON.stringify(['load', globs, options.cwd, String(options.namespace)]);
     if (this.#journal.has(signature)) this.refresh();
     const load: Load = { globs, options, files: new Map() };
-    load.files = this.#scan(load);
+    load.files = changing(this.#owner, () => this.#scan(load));
     this.#record(signature, load);
-    replay([load], this.#owner.cache.data);
+    changing(this.#owner, () => replay([load], this.#owner.cache.data));
   }
 
   /** Reads again the files that were edited, added or deleted, and tells whether there were any. */
@@ -83,6 +84,15 @@ export class DataStore {
     for (const { load, files } of scans) load.files = files;
     patch(this.#owner.cache.data, before, replay(this.#journal.values(), {}));
     return true;
+  }
+
+  /** Returns a function that takes the journal back to what it is now. */
+  checkpoint(): () => void {
+    const entries = [...this.#journal];
+    return () => {
+      this.#journal.clear();
+      for (const [signature, entry] of entries) this.#journal.set(signature, entry);
+    };
   }
 
   #record(signature: string, entry: Change | Load): void {

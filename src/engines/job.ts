@@ -3,6 +3,7 @@ import { type ErrorDetails, MillraceError, toError } from '../base/error.ts';
 import { unlessStalled } from '../base/stall.ts';
 import { isThenable, type Steps } from '../base/steps.ts';
 import type { Data, Loose } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { Deferrals } from './deferrals.ts';
 import type { Template } from './template.ts';
 
@@ -11,6 +12,8 @@ export type HelperFunction = ((this: Loose, ...args: Loose[]) => unknown) & {
   async?: boolean;
   /** Used without arguments, it gives way to data of the same name. */
   yieldsToData?: boolean;
+  /** Its result depends on nothing but its arguments and its `this`, so a page that calls it need not be rendered again. */
+  pure?: boolean;
 };
 
 /** Everything outside its own text that a template can reach. Each read of a helper or partial passes through here. */
@@ -51,6 +54,7 @@ export class Job {
   /** Calls a helper. If it or an argument has to be waited for, the result is a token that stands for the value. */
   call(call: Call): unknown {
     const { deferrals } = this;
+    tracker?.calling(call.helper, `helper "${call.name}"`);
     if (deferrals.isWaiting && call.args.some((arg) => deferrals.awaits(arg))) {
       return deferrals.defer(call.name, () => this.#callWhenReady(call));
     }

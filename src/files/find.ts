@@ -3,6 +3,7 @@ import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import { toArray } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 
 const glob = lazy<typeof import('glob')>('glob');
 
@@ -51,6 +52,10 @@ export function isGlob(text: unknown): boolean {
  */
 export function findFiles(globs: Globs, options: FindOptions = {}): Match[] {
   const patterns = checkGlobs(globs);
+  return tracker ? (tracker.find(patterns, options) as Match[]) : searchDisk(patterns, options);
+}
+
+export function searchDisk(patterns: string[], options: FindOptions): Match[] {
   const cwd = path.resolve(options.cwd ?? '');
   const fixedBase = options.base === undefined ? (options.cwdbase ? cwd : undefined) : path.resolve(options.base);
   const found = new Map<string, Match>();

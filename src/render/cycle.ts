@@ -5,6 +5,7 @@ import { type Data, defineHidden } from '../base/values.ts';
 import { type Engine, driverOf, runTemplate } from '../engines/engine.ts';
 import { Job } from '../engines/job.ts';
 import { FINISHED_BODY, type Frame, Template } from '../engines/template.ts';
+import { observed, tracker } from '../tracking/hooks.ts';
 import { checkIn, checkOut, isHeld } from '../views/checkpoint.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
@@ -50,8 +51,9 @@ export function* render(host: Host, view: View, request: RenderRequest): Steps<V
     try {
       yield* host.runStage('preRender', view);
       const engine = chooseEngine(host, view, locals, 'render');
-      const plan = yield* prepare(host, view, engine, request, isSecondPass);
-      view.content = yield* runPlan(host, view, engine, plan, request);
+      yield* beforeLayouts(host, view);
+      const work = () => produce(host, view, engine, request, isSecondPass);
+      yield* tracker ? tracker.render({ host, view, engine, request, isSecondPass }, work) : work();
       state.rendered = { body: source, engine: driverOf(engine) };
     } catch (error) {
       state.body = source;
@@ -71,6 +73,7 @@ export function* compile(host: Host, view: View, locals: Data): Steps<View> {
   const engine = chooseEngine(host, view, locals, 'compile');
   const { body } = view[STATE];
   try {
+    yield* beforeLayouts(host, view);
     const plan = yield* prepare(host, view, engine, { locals }, false);
     defineHidden(view, 'fn', (more?: Data) => {
       const context = { ...host.context(view, locals), ...more };
@@ -82,22 +85,35 @@ export function* compile(host: Host, view: View, locals: Data): Steps<View> {
   return view;
 }
 
-/** The stages from `preCompile` to `postCompile`, which put the body inside its layouts. */
-function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest, skipLayouts: boolean): Steps<Plan> {
+function* beforeLayouts(host: Host, view: View): Steps {
   yield* host.runStage('preCompile', view);
   yield* host.runStage('preLayout', view);
+}
 
+/** From the body to the output. This is the part that an incremental build leaves out. */
+function* produce(host: Host, view: View, engine: Engine, request: RenderRequest, skipLayouts: boolean): Steps {
+  const plan = yield* prepare(host, view, engine, request, skipLayouts);
+  view.content = yield* runPlan(host, view, engine, plan, request);
+}
+
+function contextOf(host: Host, view: View, request: RenderRequest): Data {
+  return request.context ?? observed('context', '', host.context(view, request.locals));
+}
+
+/** The stages from `onLayout` to `postCompile`, which put the body inside its layouts. */
+function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest, skipLayouts: boolean): Steps<Plan> {
   const convert: Convert | undefined =
     typeof view.options.convert === 'function' && !skipLayouts ? view.options.convert : undefined;
   let finished: string | undefined;
   if (convert) {
+    tracker?.calling(convert, 'convert option');
     yield* preparePartials(host);
     const evaluate = (text: string) =>
       perform(run(host, view, engine, Template.of(text, originOf(view, text)), request));
     finished = yield* wait(convert(view.content ?? '', evaluate, view));
   }
 
-  const context = request.context ?? host.context(view, request.locals);
+  const context = contextOf(host, view, request);
   const chain = skipLayouts ? [] : layoutChain(host, view, context);
   if (chain.length > 0 && host.observes('onLayout', view)) {
     view.currentLayout = chain[0];
@@ -139,7 +155,7 @@ function* runPlan(host: Host, view: View, engine: Engine, plan: Plan, request: R
 }
 
 function* run(host: Host, view: View, engine: Engine, template: Template, request: RenderRequest): Steps<string> {
-  const context = request.context ?? host.context(view, request.locals);
+  const context = contextOf(host, view, request);
   const { finished } = template;
   try {
     if (finished !== undefined && !template.frame && template.text === FINISHED_BODY) return finished;

@@ -1,5 +1,6 @@
 import type { Origin } from '../engines/template.ts';
 import { Template } from '../engines/template.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { STATE } from '../views/state.ts';
 import type { View, ViewType } from '../views/view.ts';
 import type { Host, Shelf } from './host.ts';
@@ -54,5 +55,6 @@ export function findSource(host: Host, type: ViewType, shelves: Shelf[], name: s
     const names = [view!, ...others].map((one) => `"${one.relative.replaceAll('\\', '/')}"`).join(' and ');
     host.warn(`The ${type} name "${name}" fits ${names}. The first is used; write its folder too to choose.`);
   }
+  tracker?.recorder?.observe('source', JSON.stringify([type, name, ...shelves.map((one) => one.options.plural)]), view);
   return view;
 }

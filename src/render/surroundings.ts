@@ -3,6 +3,7 @@ import { type OptionsCopy, withPathMethods } from '../base/options.ts';
 import { type Data, defineHidden, isObject, type Loose, mergeInto, own } from '../base/values.ts';
 import type { HelperFunction, Surroundings } from '../engines/job.ts';
 import { Template } from '../engines/template.ts';
+import { observed, tracker } from '../tracking/hooks.ts';
 import type { View } from '../views/view.ts';
 import type { Host } from './host.ts';
 import { partialShelves, partialTables, type PartialTables } from './partials.ts';
@@ -81,6 +82,7 @@ export class ViewSurroundings implements Surroundings {
   }
 
   allPartials(): PartialTables {
+    tracker?.recorder?.abandon('it uses an engine from another package');
     const tables = partialTables(this.#host);
     const local: unknown = this.#context.partials;
     return isObject(local) ? { ...tables, partials: { ...local, ...tables.partials } } : tables;
@@ -91,11 +93,11 @@ export class ViewSurroundings implements Surroundings {
   }
 
   #makeShared(): Data {
-    const [app, view] = [this.#host, this.#view];
+    const [app, view] = [this.#host, observed('view', '', this.#view)];
     const perHelper = Object.entries(isObject(app.options.helper) ? app.options.helper : {}).filter(([name]) =>
       this.helper(name),
     );
-    const options = withPathMethods(mergeInto({ ...app.options }, view.options, Object.fromEntries(perHelper)));
+    const options = withPathMethods(mergeInto({ ...app.options }, this.#view.options, Object.fromEntries(perHelper)));
     const context = withPathMethods({ ...this.#context });
     if (!Object.hasOwn(context, 'view')) defineHidden(context, 'view', view);
 
@@ -105,7 +107,7 @@ export class ViewSurroundings implements Surroundings {
         return options.helperContext.call(shared, other, locals ?? {}, args.at(-1));
       return mergeInto({}, view.locals, view.data, other.locals, other.data, locals, hash);
     };
-    const shared = { context, options, view, app, ctx, debug };
+    const shared = { context, options, view, app: observed('app', '', app), ctx, debug };
     return shared;
   }
 }

@@ -5,6 +5,7 @@ import { didYouMean } from '../base/nearest.ts';
 import type { Steps } from '../base/steps.ts';
 import { type Data, isObject, mergeInto } from '../base/values.ts';
 import type { HelperFunction } from '../engines/job.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { draftOf } from '../views/checkpoint.ts';
 import type { View } from '../views/view.ts';
 import { render } from './cycle.ts';
@@ -24,10 +25,14 @@ interface Finder {
 /** `{{partial "name" locals key=value}}`, and the like for every collection. */
 export function singularHelper(host: Host, shelf: Shelf & { getView(name: string): View | undefined }): HelperFunction {
   const { inflection } = shelf.options;
-  return includer(function* (self, [name, locals], hash) {
+  const unlisted = (name: string) => {
+    tracker?.recorder?.abandon(`it includes the file "${name}", which is in no collection`);
+    return shelf.getView(name);
+  };
+  const helper = includer(function* (self, [name, locals], hash) {
     host.emit('helper', `${inflection} helper > rendering "${String(name)}"`);
     const view =
-      typeof name === 'string' ? (findSource(host, inflection, [shelf], name) ?? shelf.getView(name)) : asView(name);
+      typeof name === 'string' ? (findSource(host, inflection, [shelf], name) ?? unlisted(name)) : asView(name);
     if (!view) {
       const hint = didYouMean(String(name), Object.keys(shelf.views));
       throw new MillraceError('VIEW_NOT_FOUND', `helper "${inflection}" cannot find "${String(name)}"`, { hint });
@@ -39,6 +44,7 @@ export function singularHelper(host: Host, shelf: Shelf & { getView(name: string
       mergeInto({ ...self.context }, self.ctx(view, isObject(locals) ? locals : {}, { hash })),
     );
   });
+  return Object.assign(helper, { pure: true });
 }
 
 /** `{{view "name" "collection" key=value}}`, which prints nothing for an unknown name. */

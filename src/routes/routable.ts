@@ -6,6 +6,7 @@ import { toError } from '../base/error.ts';
 import { announce } from '../base/failures.ts';
 import type { Steps } from '../base/steps.ts';
 import { defineHidden, toArray } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { type MiddlewareList, type Pattern, Route, type Stage, STAGES } from './route.ts';
 import { type ParamHandler, type Routed, Router } from './router.ts';
 
@@ -71,6 +72,7 @@ export class Routable<File extends Routed> extends Base {
     if (!handled.includes(stage)) handled.push(stage);
     options.method = stage;
     try {
+      if (tracker) for (const listener of this.listeners(stage)) tracker.calling(listener, `${stage} listener`);
       this.emit(stage, file);
       if (this.#router) yield* this.#router.dispatch(stage, file);
       const inner = this.collectionOf(file);

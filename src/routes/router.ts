@@ -2,6 +2,7 @@ import { ask, type AnyFunction, type Callback, deliver, takesCallback } from '..
 import { MillraceError, toError } from '../base/error.ts';
 import { isThenable, type Steps } from '../base/steps.ts';
 import { type Data, toArray } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { addStageMethod, type MiddlewareList, type Next, type Pattern, Route, STAGES } from './route.ts';
 
 /** What a router needs of a file. */
@@ -89,6 +90,7 @@ for (const stage of STAGES) (Router.prototype as Data)[stage] = stageMethod(stag
 function* call(handler: AnyFunction, file: Routed, stage = 'all', ...rest: unknown[]): Steps<'route' | undefined> {
   const place = () => ({ file: file.history?.[0] ?? file.path, plugin: stage });
   try {
+    tracker?.calling(handler, `${stage} middleware`);
     const answer = ask((next) => handler(file, next, ...rest), {
       accepts: () => !takesCallback(handler, 1),
       describe() {

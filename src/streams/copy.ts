@@ -1,5 +1,6 @@
 import type { Steps } from '../base/steps.ts';
 import { checkGlobs, findFiles, type Globs } from '../files/find.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { isPlainRead, readByVinylFs, type ReadOptions, referTo } from './read-files.ts';
 import { Source } from './stage.ts';
 
@@ -17,7 +18,8 @@ export class Originals extends Source {
 
   protected override *end(): Steps {
     const options = this.#options;
-    for (const match of findFiles(this.#globs, options)) {
+    const matches = findFiles(this.#globs, options);
+    for (const match of tracker?.select(this.stream, matches, options) ?? matches) {
       if (this.isStopped) return;
       const file = isPlainRead(options) ? referTo(match, options) : yield* readByVinylFs(match, options);
       if (file) yield* this.send(file);

@@ -3,6 +3,7 @@ import { MillraceError } from '../base/error.ts';
 import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { hasReader } from '../tasks/pipe-graph.ts';
+import { tracker } from '../tracking/hooks.ts';
 import type { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
@@ -56,6 +57,11 @@ export class Dest extends Stage {
     this.stream.on('end', () => host.emit('end'));
   }
 
+  /** What it was made with. */
+  get settings(): { kind: DestKind; folder: Folder; options: DestOptions } {
+    return { kind: this.#kind, folder: this.#folder, options: this.#options };
+  }
+
   /** Where a file would be written as it is now, for templates to read. */
   forecast(file: Item): Data {
     // Such functions often change the file that they are given.
@@ -79,7 +85,10 @@ export class Dest extends Stage {
     file.path = target;
     const hasPostWrite = hasStages && this.#host.observes('postWrite', file as View);
     const isAwaited = hasPostWrite || !this.#isLast || hasReader(this.stream);
-    for (const written of yield* this.#writer.write(file, origin, isAwaited)) {
+    // A tracker has to see each file once it is on disk.
+    const work = () => this.#writer.write(file, origin, isAwaited || tracker !== undefined);
+    const writing = tracker ? (tracker.write({ file, dest: this, isAwaited }, work) as Steps<Item[]>) : work();
+    for (const written of yield* writing) {
       if (hasPostWrite) yield* this.#host.runStageOnce('postWrite', written as View);
       if (isAwaited) this.stream.push(written);
     }

@@ -90,16 +90,21 @@ export class FileWriter {
       } catch (error) {
         throw unwritable(target, error);
       }
-      // A view that `src` collected gives up its body at the end of its pipeline, and reads it back if asked.
-      if (!state?.isTransient || state.body !== body) return;
-      state.body = new Body(undefined, target);
-      state.checkpoint?.body.evict();
+      if (state?.body === body) release(file, target);
     };
     this.#queue.add({ write, settle });
   }
 }
 
-function needsVinylFs(file: Item, options: DestOptions): boolean {
+/** A view that `src` collected gives up its body at the end of its pipeline, and reads it back if asked. */
+export function release(file: Item, target: string): void {
+  const state = (file as Partial<Item>)[STATE];
+  if (!state?.isTransient) return;
+  state.body = new Body(undefined, target);
+  state.checkpoint?.body.evict();
+}
+
+export function needsVinylFs(file: Item, options: DestOptions): boolean {
   return (
     file.isStream() ||
     Boolean(

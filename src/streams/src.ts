@@ -4,6 +4,7 @@ import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { checkGlobs, findFiles, type Globs, type Match } from '../files/find.ts';
 import { stripBom } from '../formats/text.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { holdsText } from '../views/from-disk.ts';
 import { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
@@ -49,7 +50,7 @@ export class Src extends Source {
     const failures = failuresAfter(this.stream) ?? own;
     const matches = findFiles(this.#globs, this.#options);
     this.#collector.keepOnly(matches);
-    for (const match of matches) {
+    for (const match of tracker?.select(this.stream, matches, this.#options) ?? matches) {
       if (this.isStopped) return;
       let file: Item | undefined;
       try {

@@ -4,6 +4,7 @@ import { MillraceError, toError } from '../base/error.ts';
 import { announce } from '../base/failures.ts';
 import { didYouMean } from '../base/nearest.ts';
 import { type Data, isObject, type Loose, own, setOwn, toArray } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 import { complete } from './completion.ts';
 import { newComposer, runGroup } from './composer.ts';
 import { TaskRun } from './task-run.ts';
@@ -152,12 +153,15 @@ export class TaskGraph {
 
     const host = this.#host;
     const self = { ...task, options: { ...trail.options, ...task.options } };
-    try {
-      await host.beforeTask();
+    const work = async () => {
       const run = new TaskRun(task.name, self.options);
       if (run.depth > MAX_NESTED_BUILDS) throw cycle([task.name, task.name]);
       const error = await complete(run, fn, self).then(undefined, (thrown: unknown) => toError(thrown, 'TASK_FAILED'));
       await host.afterTask(error ?? undefined);
+    };
+    try {
+      await host.beforeTask();
+      await (tracker ? tracker.runTask(task, work) : work());
     } catch (thrown) {
       const error = toError(thrown, 'TASK_FAILED');
       host.emit('task:error', error, task);

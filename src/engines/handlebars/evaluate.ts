@@ -1,6 +1,7 @@
 import { MillraceError, toError } from '../../base/error.ts';
 import { didYouMean } from '../../base/nearest.ts';
 import { type Data, getPath, type Loose, own, setOwn } from '../../base/values.ts';
+import { tracker } from '../../tracking/hooks.ts';
 import type { HelperFunction, Job } from '../job.ts';
 import { type Registry, stockRegistry, utilities } from './library.ts';
 import { Includer } from './partials.ts';
@@ -241,6 +242,7 @@ export class Evaluation {
         .map((registry) => own(registry.decorators, name))
         .find(Boolean);
       if (!decorator) throw new MillraceError('HELPER_NOT_FOUND', `Missing decorator: "${name}"`, placeOf(node));
+      if (name !== 'inline') tracker?.calling(decorator, `decorator "${name}"`);
       const args = this.#arguments(name, node, scope, undefined);
       const options = args.pop() as Data;
       block = decorator(block, properties, scope.container, { ...options, args }) ?? block;

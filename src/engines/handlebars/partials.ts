@@ -2,6 +2,7 @@ import { MillraceError, toError } from '../../base/error.ts';
 import { didYouMean } from '../../base/nearest.ts';
 import type { Steps } from '../../base/steps.ts';
 import { type Data, own } from '../../base/values.ts';
+import { tracker } from '../../tracking/hooks.ts';
 import type { Job } from '../job.ts';
 import { Template } from '../template.ts';
 import { type Registry, utilities } from './library.ts';
@@ -129,10 +130,9 @@ export class Includer {
 
   #find(name: string, inline: Data): Template | Block | undefined {
     const { job, registries } = this.#evaluator;
-    const found =
-      own(inline, name) ??
-      job.surroundings.partial(name) ??
-      registries.map((one) => own(one.partials, name)).find((one) => one !== undefined);
+    const ours = own(inline, name) ?? job.surroundings.partial(name);
+    const found = ours ?? registries.map((one) => own(one.partials, name)).find((one) => one !== undefined);
+    if (found !== ours) tracker?.recorder?.abandon(`it uses the partial "${name}", which is registered on Handlebars`);
     return typeof found === 'string' ? Template.of(found) : found;
   }
 

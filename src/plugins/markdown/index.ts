@@ -57,20 +57,23 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
     return perform(convertPart(dedent(text == null || (text as Data).hash ? '' : String(text as string))));
   }
 
-  const convert: Convert = (...args) => perform(convertPage(...args));
+  // Nothing is known of a renderer that was passed in, unless it says so itself.
+  const pure = !render || (render as Data).pure === true;
+  const convert = Object.assign((...args: Parameters<Convert>) => perform(convertPage(...args)), { pure });
+  const choose = (view: View) => {
+    if (isMarkdown(view)) view.options.convert ??= convert;
+  };
 
   return (app) => {
     const engine = app.engine('md') ?? app.engine('hbs');
     for (const extension of ['md', 'markdown'])
       if (engine && !app.engine(extension)) app.engine(extension, engine, { frontMatter: true });
-    app.helper('markdown', Object.assign(helper, { yieldsToData: true }));
+    app.helper('markdown', Object.assign(helper, { yieldsToData: true, pure }));
     app.on('starting', () => ahead.clear());
     app.on('queued', (view: View) => {
       if (!render && isMarkdown(view)) ahead.add(view);
     });
-    app.on('preRender', (view: View) => {
-      if (isMarkdown(view)) view.options.convert ??= convert;
-    });
+    app.on('preRender', Object.assign(choose, { pure: true }));
   };
 }
 
