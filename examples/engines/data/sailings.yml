@@ -1,0 +1,4 @@
+- { time: '07:10', port: Nesodden, price: 42 }
+- { time: '08:25', port: Hovedøya & Gressholmen, price: 42 }
+- { time: '09:40', port: Drøbak, price: 98 }
+- { time: '11:05', port: Son, price: 126 }
