@@ -18,7 +18,7 @@ import { RenderFile } from './streams/render-file.ts';
 import { Src, type SrcOptions } from './streams/src.ts';
 import { filterViews, type ViewFilter, ViewStream } from './streams/to-stream.ts';
 import { type Generator, Generators } from './tasks/generators.ts';
-import { compositionOf, TaskGraph, type TaskHost } from './tasks/graph.ts';
+import { compositionOf, type Dispatcher, TaskGraph, type TaskHost } from './tasks/graph.ts';
 import { currentRun } from './tasks/task-run.ts';
 import type { BuildOptions, Composed, Dependency, Task, TaskOptions } from './tasks/task.ts';
 import type { View } from './views/view.ts';
@@ -55,6 +55,8 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
   readonly graph: TaskGraph = new TaskGraph(this);
   /** @internal */
   readonly generators = new Generators<this>();
+  /** @internal */
+  declare dispatcher?: Dispatcher | undefined;
   #hasBuilt = false;
 
   constructor(options: AppOptions = {}) {

@@ -68,8 +68,8 @@ export class Reporter {
 
   #showProgress(since: number): void {
     const elapsed = performance.now() - since;
-    const { written, unchanged } = this.#app.outputs;
-    const files = written + unchanged;
+    const { written, unchanged, pending } = this.#app.outputs;
+    const files = written + unchanged + pending;
     // A task that serves or watches runs for ever, and its own output should not be written over.
     if (elapsed < PROGRESS_DELAY_MS || files === this.#filesShown) return this.#clearProgress();
     const names = [...this.#running].filter((task) => task.fn).map((task) => task.name);

@@ -41,6 +41,10 @@ export class Loader implements Collector {
     this.#add = typeof way === 'function' ? way : undefined;
   }
 
+  get collection(): object {
+    return this.#target;
+  }
+
   /** Takes over the files of the loader that had the same glob. */
   succeed(earlier: Loader): void {
     this.#files = new Map(earlier.#files);

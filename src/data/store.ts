@@ -47,6 +47,11 @@ export class DataStore {
     this.#owner = owner;
   }
 
+  /** The files that it has loaded. */
+  get files(): string[] {
+    return [...this.#journal.values()].flatMap((entry) => ('files' in entry ? [...entry.files.keys()] : []));
+  }
+
   apply(signature: string, change: Change): void {
     this.#record(signature, change);
     changing(this.#owner, () => change(this.#owner.cache.data));

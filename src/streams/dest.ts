@@ -83,12 +83,13 @@ export class Dest extends Stage {
     if (file.cwd !== cwd) file.cwd = cwd;
     file.base = base;
     file.path = target;
-    const hasPostWrite = hasStages && this.#host.observes('postWrite', file as View);
+    // A sharded task runs that stage later, for all its shares in one place.
+    const hasPostWrite = hasStages && !this.share && this.#host.observes('postWrite', file as View);
     const isAwaited = hasPostWrite || !this.#isLast || hasReader(this.stream);
     // A tracker has to see each file once it is on disk.
     const work = () => this.#writer.write(file, origin, isAwaited || tracker !== undefined);
-    const writing = tracker ? (tracker.write({ file, dest: this, isAwaited }, work) as Steps<Item[]>) : work();
-    for (const written of yield* writing) {
+    const writing = tracker?.write({ file, dest: this, isAwaited }, work) ?? this.share?.write(this, file, work);
+    for (const written of yield* (writing as Steps<Item[]> | undefined) ?? work()) {
       if (hasPostWrite) yield* this.#host.runStageOnce('postWrite', written as View);
       if (isAwaited) this.stream.push(written);
     }
@@ -126,7 +127,11 @@ export class Dest extends Stage {
       });
     }
     if ((file.isNull() && this.#kind !== 'symlink') || setting(this.#options, 'append', file)) return;
+    this.claim(target, source);
+  }
 
+  /** Fails or warns if another source has the same output. */
+  claim(target: string, source: string): void {
     const earlier = this.#host.outputs.claim(target, source, this.#identity);
     if (!earlier) return;
     // The later file must land later.

@@ -5,6 +5,8 @@ import type { Item } from '../views/item.ts';
 export class Outputs {
   written = 0;
   unchanged = 0;
+  /** The files that workers have finished and not yet handed in. */
+  pending = 0;
   /** Stands in where a plugin such as gulp-if hides which `dest` a file is heading for. */
   latestDest: { forecast(file: Item): Data } | undefined;
   /** For each output, its source and the stage that wrote it. */

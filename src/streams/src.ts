@@ -24,6 +24,7 @@ export interface SrcOptions extends ReadOptions, Data {
 
 /** The collection's side of `src`. */
 export interface Collector {
+  readonly collection: object;
   /** Forgets the views of files that are gone. */
   keepOnly(matches: Match[]): void;
   admit(view: View): View;
@@ -50,12 +51,13 @@ export class Src extends Source {
     const failures = failuresAfter(this.stream) ?? own;
     const matches = findFiles(this.#globs, this.#options);
     this.#collector.keepOnly(matches);
+    const isPlain = isPlainRead(this.#options);
     for (const match of tracker?.select(this.stream, matches, this.#options) ?? matches) {
       if (this.isStopped) return;
+      if (isPlain && this.share?.putsOff(this, match, this.#collector.collection, () => this.#take(match))) continue;
       let file: Item | undefined;
       try {
-        file = yield* this.#read(match);
-        if (file instanceof View) file = yield* this.#load(file);
+        file = yield* this.#take(match);
         if (file && !file.isNull() && this.#host.observes('onStream', file as View))
           yield* this.#host.runStageOnce('onStream', file as View);
       } catch (error) {
@@ -65,6 +67,11 @@ export class Src extends Source {
       if (file) yield* this.send(file);
     }
     own.throwIfAny();
+  }
+
+  *#take(match: Match): Steps<Item | undefined> {
+    const file = yield* this.#read(match);
+    return file instanceof View ? yield* this.#load(file) : file;
   }
 
   /** Text becomes a view. Folders, binaries and streams stay plain files. */

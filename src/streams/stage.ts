@@ -7,6 +7,7 @@ import type { Data } from '../base/values.ts';
 import { follow, hasReader } from '../tasks/pipe-graph.ts';
 import { currentRun } from '../tasks/task-run.ts';
 import type { Item } from '../views/item.ts';
+import { shares } from './share.ts';
 
 const through2 = lazy<typeof import('through2')>('through2');
 
@@ -18,6 +19,7 @@ export abstract class Stage {
   readonly stream: Duplex;
   /** The task that made it. */
   protected readonly run = currentRun();
+  protected readonly share = this.run && shares.get(this.run);
   readonly #name: string;
   #turnStart = 0;
 
@@ -26,6 +28,7 @@ export abstract class Stage {
     const stream = through2().objectTransform(
       (file: Item, _encoding: string, done: (error?: Error) => void) => {
         link.isFed = true;
+        if (this.share && !this.share.receives(this, file)) return done();
         this.#finish(this.take(file), done, file);
       },
       (done: (error?: Error) => void) => this.#finish(this.#close(), done),
@@ -35,6 +38,7 @@ export abstract class Stage {
     link.role = this;
     link.supervise(this.run);
     stream.on('pipe', () => (link.isFed = true));
+    this.share?.add(this);
   }
 
   /** Handles a file that is written to the stream. */
@@ -46,6 +50,7 @@ export abstract class Stage {
   /** Passes a file on from `end`, and waits while the next stage is full. */
   protected *send(file: Item): Steps {
     const { stream } = this;
+    if (this.share && !this.share.sends(this, file)) return;
     if (!stream.push(file)) yield new Promise((resolve) => (stream._read = resolve));
     if (performance.now() - this.#turnStart > TURN_MS) {
       yield nextTurn();

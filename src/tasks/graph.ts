@@ -17,6 +17,7 @@ const MAX_NESTED_BUILDS = 100;
 
 /** What the graph needs of its app. */
 export interface TaskHost extends Emitter {
+  readonly base: { dispatcher?: Dispatcher | undefined };
   /** Brings what was loaded from disk up to date. */
   beforeBuild(): void;
   /** Waits for the views that are still loading. */
@@ -26,6 +27,12 @@ export interface TaskHost extends Emitter {
   /** The graph and task that a name such as `docs:build` means in a generator. */
   delegate(name: string): [TaskGraph, string] | undefined;
 }
+
+/** Runs a task's function here. `prepare` gets the run before the function does. */
+export type RunHere = (prepare?: (run: TaskRun) => void) => Promise<void>;
+
+/** Decides where a task's function runs. `chain` is the named tasks that wait for it, outermost first. */
+export type Dispatcher = (task: Task, chain: Task[], runHere: RunHere) => Promise<void>;
 
 interface Trail {
   /** The tasks that are waiting for this one. */
@@ -93,6 +100,11 @@ export class TaskGraph {
     host.emit('finished', host, timing).emit('build', timing);
   }
 
+  /** Runs one function alone, without dependencies. */
+  runAlone(task: Task, chain: Task[]): Promise<void> {
+    return this.#runFunction(task, { chain, options: {} });
+  }
+
   async #runAll(flow: Flow, steps: Step[], trail: Trail): Promise<void> {
     const runs = this.#expand(steps).map((step) => () => this.#runStep(step, trail));
     if (runs.length > 0) await runGroup(flow, runs);
@@ -153,15 +165,17 @@ export class TaskGraph {
 
     const host = this.#host;
     const self = { ...task, options: { ...trail.options, ...task.options } };
-    const work = async () => {
+    const runHere: RunHere = async (prepare) => {
       const run = new TaskRun(task.name, self.options);
+      prepare?.(run);
       if (run.depth > MAX_NESTED_BUILDS) throw cycle([task.name, task.name]);
       const error = await complete(run, fn, self).then(undefined, (thrown: unknown) => toError(thrown, 'TASK_FAILED'));
       await host.afterTask(error ?? undefined);
     };
     try {
       await host.beforeTask();
-      await (tracker ? tracker.runTask(task, work) : work());
+      if (tracker) await tracker.runTask(task, runHere);
+      else await (host.base.dispatcher?.(task, trail.chain, runHere) ?? runHere());
     } catch (thrown) {
       const error = toError(thrown, 'TASK_FAILED');
       host.emit('task:error', error, task);

@@ -65,7 +65,7 @@ function keepUserEdits(view: View): void {
 }
 
 /** Two levels deep: enough for `data.tags.push(…)`, and cheap however much the data refers to. */
-function copyData(data: Data): Data {
+export function copyData(data: Data): Data {
   const copy = { ...data };
   for (const key in copy) if (typeof copy[key] === 'object') copy[key] = copyValue(copy[key]);
   return copy;
@@ -76,7 +76,7 @@ function copyValue(value: unknown): unknown {
   return isPlainObject(value) ? { ...value } : value;
 }
 
-function looksSame(value: unknown, copy: Data): boolean {
+export function looksSame(value: unknown, copy: Data): boolean {
   if (!Array.isArray(value) && !isPlainObject(value)) return Object.is(value, copy);
   const entries = Object.entries(value);
   return (

@@ -1,0 +1,23 @@
+import type { Steps } from '../base/steps.ts';
+import type { Data } from '../base/values.ts';
+import type { Match } from '../files/find.ts';
+import type { TaskRun } from '../tasks/task-run.ts';
+import type { Item } from '../views/item.ts';
+
+/** What the stages of a sharded task ask of the worker that runs it. A plain build has none. */
+export interface Share {
+  /** Hears of each stage as it is made. */
+  add(stage: object): void;
+  /** Whether a stage passes on a file of its own. */
+  sends(stage: object, file: Item): boolean;
+  /** Whether a stage handles a file that is written to it. */
+  receives(stage: object, file: Item): boolean;
+  /** Whether `src` may skip a file, which `load` then reads into the collection if anyone looks for it. */
+  putsOff(stage: object, match: Match, collection: object, load: () => Steps<Item | undefined>): boolean;
+  /** `forecast` gives what `renderFile` has added to the data of its own views. */
+  beforeRender(stage: object, forecast: (file: Item) => Data | undefined): void;
+  /** Wraps the writing of a file. */
+  write(stage: object, file: Item, write: () => Steps<Item[]>): Steps<Item[]>;
+}
+
+export const shares = new WeakMap<TaskRun, Share>();
