@@ -3,6 +3,7 @@ import { messageOf } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import { checkDensity, MAX_DEPTH, tooDeep, vet } from './limits.ts';
 import { positionAt, syntaxError, type Source } from './source.ts';
+import { dateWrittenAs } from './written-dates.ts';
 
 const smolToml = lazy<typeof SmolToml>('smol-toml');
 
@@ -32,7 +33,9 @@ function toPlain(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(toPlain);
   if (value instanceof smolToml().TomlDate) {
-    return value.isTime() ? value.toISOString().replace(/\.000$/, '') : new Date(value.getTime());
+    return value.isTime()
+      ? value.toISOString().replace(/\.000$/, '')
+      : dateWrittenAs(value.toISOString(), value.getTime());
   }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlain(item)]));
 }

@@ -1,4 +1,5 @@
 // Numbers and dates as assemble 0.24 read them, which is close to YAML 1.1: 010 is 8, 1_000 is 1000 and 1:30 is 90.
+import { dateWrittenAs } from './written-dates.ts';
 
 const INTEGER = /^(?:0|0b[01_]*[01]|0x[\da-fA-F_]*[\da-fA-F]|0[0-7_]*[0-7]|[1-9](?:[\d_]*\d)?(?::[0-5]?\d)*)$/;
 const FLOAT = /^(?:[-+]?(?:0|[1-9][\d_]*)(?:\.[\d_]*)?|\.[\d_]+)(?:[eE][-+]?\d+)?$/;
@@ -29,7 +30,8 @@ export function readDate(text: string): Date | undefined {
   const part = (index: number) => Number(match[index] ?? 0);
   const milliseconds = Number((match[7] ?? '').slice(0, 3).padEnd(3, '0'));
   const offset = signOf(match[8] ?? '') * (part(9) * 60 + part(10));
-  return new Date(Date.UTC(part(1), part(2) - 1, part(3), part(4), part(5) - offset, part(6), milliseconds));
+  const time = Date.UTC(part(1), part(2) - 1, part(3), part(4), part(5) - offset, part(6), milliseconds);
+  return dateWrittenAs(text, time);
 }
 
 function signOf(text: string): number {

@@ -1,12 +1,12 @@
 // The render cycle, from top to bottom.
 import { toError } from '../base/error.ts';
-import { type Awaitable, perform, performSync, type Steps, wait } from '../base/steps.ts';
+import { type Awaitable, isThenable, perform, performSync, type Steps, wait } from '../base/steps.ts';
 import { type Data, defineHidden } from '../base/values.ts';
 import { type Engine, driverOf, runTemplate } from '../engines/engine.ts';
 import { Job } from '../engines/job.ts';
 import { FINISHED_BODY, type Frame, Template } from '../engines/template.ts';
 import { observed, tracker } from '../tracking/hooks.ts';
-import { checkIn, checkOut, isHeld } from '../views/checkpoint.ts';
+import { checkIn, checkOut, draftOf, isHeld } from '../views/checkpoint.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { chooseEngine, findEngine } from './choose-engine.ts';
@@ -20,8 +20,14 @@ import { ViewSurroundings } from './surroundings.ts';
 /**
  * Turns a body into finished text before its layouts are applied, as Markdown does. Set it as `view.options.convert`.
  * `evaluate` runs a text as the view's template; what `convert` returns is never parsed as one.
+ * `context` gives what that template sees.
  */
-export type Convert = (body: string, evaluate: (text: string) => Awaitable<string>, view: View) => Awaitable<string>;
+export type Convert = (
+  body: string,
+  evaluate: (text: string) => Awaitable<string>,
+  view: View,
+  context: () => Data,
+) => Awaitable<string>;
 
 export interface RenderRequest {
   locals?: Data | undefined;
@@ -68,6 +74,19 @@ export function* render(host: Host, view: View, request: RenderRequest): Steps<V
   }
 }
 
+/** What a view's body becomes, without its layouts. The view is left as it is, rendered or not. */
+export function* renderBody(host: Host, view: View): Steps<string> {
+  const draft = draftOf(view);
+  const state = draft[STATE];
+  state.throwIfFailed();
+  state.body = state.rendered?.body ?? state.body;
+  draft.options.layoutApplied = true;
+  yield* host.runStage('preRender', draft);
+  const engine = chooseEngine(host, draft, {}, 'render');
+  yield* beforeLayouts(host, draft);
+  return yield* runPlan(host, draft, engine, yield* prepare(host, draft, engine, {}, false), {});
+}
+
 /** Gives the view a function `fn` that renders it with the locals it is called with. */
 export function* compile(host: Host, view: View, locals: Data): Steps<View> {
   const engine = chooseEngine(host, view, locals, 'compile');
@@ -110,7 +129,7 @@ function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest
     yield* preparePartials(host);
     const evaluate = (text: string) =>
       perform(run(host, view, engine, Template.of(text, originOf(view, text)), request));
-    finished = yield* wait(convert(view.content ?? '', evaluate, view));
+    finished = yield* wait(convert(view.content ?? '', evaluate, view, () => contextOf(host, view, request)));
   }
 
   const context = contextOf(host, view, request);
@@ -162,8 +181,17 @@ function* run(host: Host, view: View, engine: Engine, template: Template, reques
     const output = yield* runTemplate(engine, template, new Job(context, new ViewSurroundings(host, view, context)));
     return finished === undefined ? output : output.replaceAll(FINISHED_BODY, () => finished);
   } catch (error) {
-    throw toError(error, 'TEMPLATE_FAILED', { file: fileOf(view) });
+    const awaited = promiseBehind(error);
+    if (!awaited) throw toError(error, 'TEMPLATE_FAILED', { file: fileOf(view) });
+    yield awaited;
+    return yield* run(host, view, engine, template, request);
   }
+}
+
+/** A getter cannot wait. It throws an error whose cause is a promise, and the template runs again after that. */
+function promiseBehind(error: unknown, depth = 0): PromiseLike<unknown> | undefined {
+  if (!(error instanceof Error) || depth > 8) return undefined;
+  return isThenable(error.cause) ? error.cause : promiseBehind(error.cause, depth + 1);
 }
 
 function usesEngine(host: Host, view: View, locals: Data, driver: unknown): boolean {

@@ -82,13 +82,14 @@ export function frameOf(host: Host, view: View, chain: View[], context: Data): F
   if (chain.length === 0) return undefined;
   const setting = (key: string): unknown => context[key] ?? view.options[key] ?? host.options[key];
   const [delimiters, name = 'body'] = [setting('layoutDelims'), setting('contentTag') as string | undefined];
-  const inputs = [String(delimiters), name, ...chain.map(templateOf)];
+  const isOptional = view.options.requireBody === false;
+  const inputs = [String(delimiters), name, isOptional, ...chain.map(templateOf)];
   const known = frames.get(chain[0]!);
   if (known?.inputs.length === inputs.length && known.inputs.every((input, index) => input === inputs[index]))
     return known.frame;
 
   const tag = bodyTag(delimiters, name);
-  const frame = chain.map((layout) => cutAtBody(layout, tag)).reduce(nest);
+  const frame = chain.map((layout) => cutAtBody(layout, tag, isOptional && layout === chain[0])).reduce(nest);
   frames.set(chain[0]!, { inputs, frame });
   return frame;
 }
@@ -105,7 +106,7 @@ function bodyTag(delimiters: unknown, name: string): BodyTag {
   };
 }
 
-function cutAtBody(layout: View, tag: BodyTag): Frame {
+function cutAtBody(layout: View, tag: BodyTag, isOptional: boolean): Frame {
   const within = sourceOf(layout);
   const { origin } = templateOf(layout).body[0]!;
   const parts: Piece[][] = [];
@@ -115,7 +116,7 @@ function cutAtBody(layout: View, tag: BodyTag): Frame {
     parts.push([{ text: within.slice(offset, found.index), origin, within, offset }]);
     offset = found.index + found[0].length;
   }
-  if (parts.length === 0) {
+  if (parts.length === 0 && !isOptional) {
     throw new MillraceError('LAYOUT_WITHOUT_BODY', `cannot find "${tag.shown}" in the layout "${layout.key}"`, {
       file: fileOf(layout),
     });

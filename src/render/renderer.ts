@@ -8,7 +8,7 @@ import { Template } from '../engines/template.ts';
 import { STATE } from '../views/state.ts';
 import { View, type ViewType } from '../views/view.ts';
 import type { ItemFields } from '../views/item.ts';
-import { compile, render } from './cycle.ts';
+import { compile, render, renderBody } from './cycle.ts';
 import type { Host, Shelf } from './host.ts';
 import { frameOf, layoutChain, layoutName } from './layouts.ts';
 import { type PartialTables, partialTables, preparePartials } from './partials.ts';
@@ -71,6 +71,11 @@ export abstract class Renderer extends Templating implements Host {
       announce(this, error);
       throw error;
     }
+  }
+
+  /** @internal */
+  bodySteps(view: View): Steps<string> {
+    return renderBody(this, view);
   }
 
   /** Gives a view a function `fn`, which renders it synchronously with the locals that it is called with. */

@@ -12,6 +12,9 @@ import { Dest } from './dest.ts';
 import type { StreamHost } from './host.ts';
 import { Stage } from './stage.ts';
 
+/** The views that `renderFile` renders in place of one: none for a draft, many for a listing. Set it as `view.options.expand`. */
+export type Expand = (view: View) => View[];
+
 /** Renders each text file once the input has ended, so that a page can list the others. */
 export class RenderFile extends Stage {
   /** The stages before it add theirs too, so that one run reports every broken page. */
@@ -42,6 +45,7 @@ export class RenderFile extends Stage {
 
   protected override *end(): Steps {
     const host = this.#host;
+    this.#waiting = this.#waiting.flatMap((view) => this.#expand(view));
     const views: (View | undefined)[] = this.#waiting;
     const dest = rolesAfter(this.stream, Dest).at(-1) ?? host.outputs.latestDest;
     if (dest) for (const view of this.#waiting) Object.assign(view.data, dest.forecast(view));
@@ -62,6 +66,15 @@ export class RenderFile extends Stage {
       yield* this.send(view);
     }
     this.failures.throwIfAny();
+  }
+
+  #expand(view: View): View | View[] {
+    try {
+      return typeof view.options.expand === 'function' ? (view.options.expand as Expand)(view) : view;
+    } catch (error) {
+      this.#fail(view, error);
+      return [];
+    }
   }
 
   #fail(view: View, thrown: unknown): void {

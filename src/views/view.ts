@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { brand } from '../base/base.ts';
 import { type Callback, deliverLater, splitCallback } from '../base/callbacks.ts';
-import { performSync, type Steps } from '../base/steps.ts';
+import { type Awaitable, perform, performSync, type Steps } from '../base/steps.ts';
 import { type Data, type Loose, toArray } from '../base/values.ts';
 import { readBytes } from '../files/read.ts';
 import { decodeText } from '../formats/text.ts';
@@ -15,6 +15,7 @@ export interface ViewOwner {
   /** The app above a collection, or the owner itself. */
   readonly host: ViewOwner;
   renderSteps(view: View, locals?: Data): Steps<View>;
+  bodySteps(view: View): Steps<string>;
   compile(view: View, locals?: Data): View;
   streamOf(views: () => View[]): Duplex;
 }
@@ -100,6 +101,11 @@ export class View extends Item {
   renderSync(locals?: Data): this {
     performSync(ownerOf(this).renderSteps(this, locals), 'renderSync');
     return this;
+  }
+
+  /** The body, rendered without layouts: a promise only if something has to be waited for. The view does not change. */
+  renderBody(): Awaitable<string> {
+    return perform(ownerOf(this).bodySteps(this));
   }
 
   toStream(): Duplex {
