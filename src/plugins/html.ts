@@ -11,6 +11,7 @@ export const OPAQUE = String.raw`<!--[^]*?-->|<(?<opaque>script|style|textarea)\
 /** What stands between a tag's name and its `>`. */
 export const ATTRIBUTES = String.raw`(?:\s(?:"[^"]*"|'[^']*'|[^"'<>])*)?`;
 const MARKUP = new RegExp(`${OPAQUE}|</?[a-z][^\\s/<>]*${ATTRIBUTES}/?>`, 'gi');
+const BREAK = /^<(?:br|\/(?:p|div|li|td|th|h\d))\b/i;
 
 /** For HTML and XML, in text and in attributes. */
 export function escape(text: string): string {
@@ -26,7 +27,7 @@ export function unescape(html: string, isAttributeValue = false): string {
 
 /** What a reader sees of some HTML, on one line. */
 export function textOf(html: string): string {
-  return unescape(html.replace(MARKUP, ''))
+  return unescape(html.replace(MARKUP, (tag) => (BREAK.test(tag) ? ' ' : '')))
     .replace(/[ \t\r\n]+/g, ' ')
     .trim();
 }

@@ -4,7 +4,11 @@ import { type Awaitable, perform, type Steps, wait } from '../../base/steps.ts';
 import type { Data } from '../../base/values.ts';
 import type { Convert } from '../../render/cycle.ts';
 import type { View } from '../../views/view.ts';
+import { excerptHelper } from '../excerpt.ts';
 import { Html } from '../html.ts';
+import { listen, offerHelper } from '../site/helpers.ts';
+import { linkSources } from '../site/other-pages.ts';
+import { existingSite } from '../site/site.ts';
 import { ConversionsAhead } from './ahead.ts';
 import { shieldCode } from './shield.ts';
 import { type Converted, decorate, toHtml } from './to-html.ts';
@@ -22,6 +26,8 @@ export interface MarkdownOptions {
 
 const EXTENSION = /\.(?:md|markdown)$/i;
 const TAG_OPENERS = /\{[{%|#]|<%|\$\{|\[\[/;
+/** Of two uses of the plugin the later wins, and a `convert` of the user's own wins over both. */
+const ours = new WeakSet<Convert>();
 
 /** Renders `.md` files as Markdown: their template tags first, then the Markdown, then their layouts. */
 export function markdown(options: MarkdownOptions = {}): Plugin<App> {
@@ -34,8 +40,8 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
     return render ? decorate(yield* wait(render(text)), settings) : toHtml(text, settings);
   }
 
-  function* convertPage(...[body, evaluate, view]: Parameters<Convert>): Steps<string> {
-    if (view.locals.headings) delete view.locals.headings;
+  function* convertPage(app: App, ...[body, evaluate, view, context]: Parameters<Convert>): Steps<string> {
+    if (view.locals.headings) view.locals.headings = undefined;
     let source = body;
     if (tags && body.search(tags) >= 0) {
       const { text, restore } = shieldCode(body, tags);
@@ -43,8 +49,11 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
     }
     const { html, headings } = ahead.take(view, source) ?? (yield* converted(source, headingIds));
     if (headings) view.locals.headings = headings;
-    if (EXTENSION.test(view.path)) view.extname = '.html';
-    return html;
+    const site = existingSite(app);
+    if (!site) return html;
+    const linked = site.settings.linksSources ? linkSources(html, view, context) : html;
+    site.hooks.converted?.(linked, view);
+    return linked;
   }
 
   function* convertPart(text: string): Steps<Html> {
@@ -59,21 +68,25 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
 
   // Nothing is known of a renderer that was passed in, unless it says so itself.
   const pure = !render || (render as Data).pure === true;
-  const convert = Object.assign((...args: Parameters<Convert>) => perform(convertPage(...args)), { pure });
-  const choose = (view: View) => {
-    if (isMarkdown(view)) view.options.convert ??= convert;
-  };
 
   return (app) => {
+    const convert = Object.assign((...args: Parameters<Convert>) => perform(convertPage(app, ...args)), { pure });
+    ours.add(convert);
     const engine = app.engine('md') ?? app.engine('hbs');
     for (const extension of ['md', 'markdown'])
       if (engine && !app.engine(extension)) app.engine(extension, engine, { frontMatter: true });
     app.helper('markdown', Object.assign(helper, { yieldsToData: true, pure }));
+    offerHelper(app, 'excerpt', excerptHelper);
     app.on('starting', () => ahead.clear());
     app.on('queued', (view: View) => {
       if (!render && isMarkdown(view)) ahead.add(view);
     });
-    app.on('preRender', Object.assign(choose, { pure: true }));
+    listen(app, 'preRender', (view) => {
+      if (isMarkdown(view) && (!view.options.convert || ours.has(view.options.convert))) view.options.convert = convert;
+    });
+    listen(app, 'postRender', (view) => {
+      if (isMarkdown(view) && EXTENSION.test(view.path) && !view.options.place?.output) view.extname = '.html';
+    });
   };
 }
 

@@ -1,0 +1,55 @@
+import { MillraceError } from '../../base/error.ts';
+import { textOfDate } from '../../formats/written-dates.ts';
+import { fromClock } from './zone.ts';
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const TIME = String.raw`(?:(?:T|,? )(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?<fraction>[.,]\d*)?)?(?: ?(?<half>[ap])m)?`;
+const ZONE = String.raw`(?: ?(?<zone>Z|UTC|GMT|(?<sign>[-+])(?<hours>\d\d?)(?::?(?<minutes>[0-5]\d))?))?)?`;
+const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?';
+const FORMS = [
+  String.raw`(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)`,
+  String.raw`${WEEKDAY}(?<day>\d\d?)(?:st|nd|rd|th|\.)?[ -](?<month>[a-z]{3,9})\.?,?[ -](?<year>\d{4})`,
+  String.raw`${WEEKDAY}(?<month>[a-z]{3,9})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})`,
+].map((day) => new RegExp(`^${day}${TIME}${ZONE}$`, 'i'));
+
+/** The moment that a value means. A day, or a time without a zone, is in `timeZone`; the machine's never counts. */
+export function toDate(value: unknown, timeZone: string): Date {
+  if (value instanceof Date && !Number.isNaN(value.getTime())) {
+    // `new Date('2026-03-04')` means that day.
+    const text = textOfDate(value) ?? /^(\d{4}-.*)T00:00:00\.000Z$/.exec(value.toISOString())?.[1];
+    return text === undefined ? value : toDate(text, timeZone);
+  }
+  // A smaller number is more likely a year, 20260304, or seconds.
+  if (typeof value === 'number' && value >= 1e11 && value < 1e14) return new Date(value);
+
+  const text = String(value as string)
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .replace(/\p{Pd}/gu, '-')
+    .replace(/\s+/g, ' ')
+    .trim();
+  const time = timeOf(text, timeZone);
+  if (time !== undefined) return new Date(time);
+  const hint = 'Write it as year-month-day, such as 2026-03-04.';
+  if (/^\d\d?[-/.] ?\d\d?[-/.] ?\d{2,4}\b/.test(text))
+    throw new MillraceError('DATE_AMBIGUOUS', `"${text}" could have its day or its month first`, { hint });
+  throw new MillraceError('DATE_INVALID', `"${text}" is not a date`, { hint });
+}
+
+function timeOf(text: string, timeZone: string): number | undefined {
+  const found = FORMS.find((form) => form.test(text))?.exec(text)?.groups;
+  if (!found) return undefined;
+  const number = (name: string) => Number(found[name] ?? 0);
+  const month = number('month') || MONTHS.findIndex((name) => name.startsWith(found.month!.toLowerCase())) + 1;
+  const hour = found.half ? (number('hour') % 12) + (/p/i.test(found.half) ? 12 : 0) : number('hour');
+  const milliseconds = Number((found.fraction ?? '').slice(1, 4).padEnd(3, '0'));
+
+  const clock = new Date(0);
+  clock.setUTCFullYear(number('year'), month - 1, number('day'));
+  const exists =
+    clock.getUTCMonth() === month - 1 && number('hour') < 24 && number('minute') < 60 && number('second') < 60;
+  if (!exists) return undefined;
+  clock.setUTCHours(hour, number('minute'), number('second'), milliseconds);
+  if (!found.zone) return fromClock(clock.getTime(), timeZone);
+  return clock.getTime() - (found.sign === '-' ? -60_000 : 60_000) * (number('hours') * 60 + number('minutes'));
+}

@@ -1,0 +1,91 @@
+// Reads a Markdown outline: lists of links, nested or under headings.
+import { satteri } from '../../formats/markdown.ts';
+import { decode } from '../site/urls.ts';
+
+export interface OutlineItem {
+  name: string;
+  /** What follows the link. */
+  description?: string;
+  /** The source, from the outline's folder. A group has none. */
+  file?: string;
+  /** The link's `#fragment`. */
+  fragment?: string | undefined;
+  /** The target of a link that leads to no Markdown file. */
+  url?: string;
+  line?: number | undefined;
+  sublist: OutlineItem[];
+}
+
+export interface Outline {
+  /** The link that stands alone in the first paragraph. */
+  home: OutlineItem | undefined;
+  items: OutlineItem[];
+}
+
+interface Node {
+  type: string;
+  value?: string;
+  url?: string;
+  depth?: number;
+  identifier?: string;
+  position?: { start: { line: number } };
+  children?: Node[];
+}
+
+export function parseOutline(text: string): Outline {
+  const blocks: Node[] = (satteri().markdownToMdast(text) as Node).children ?? [];
+  const definitions = new Map(
+    blocks.filter((node) => node.type === 'definition').map((node) => [node.identifier, node.url]),
+  );
+  const urlOf = (node: Node) =>
+    node.type === 'link' ? node.url : node.type === 'linkReference' ? definitions.get(node.identifier) : undefined;
+  const linkIn = (node: Node): Node | undefined =>
+    urlOf(node) === undefined ? node.children?.map(linkIn).find(Boolean) : node;
+
+  function itemOf(label: Node, sublist: OutlineItem[]): OutlineItem {
+    const link = linkIn(label);
+    if (!link) return { name: textIn(label), sublist };
+    const [name, url, whole] = [textIn(link), urlOf(link)!, textIn(label)];
+    const description = whole.slice(whole.indexOf(name) + name.length).replace(/^[\s:\p{Pd}]+/u, '');
+    const [, file, fragment] = /^(?![a-z]+:|\/)([^#]+\.(?:md|markdown))(?:#(.*))?$/i.exec(url) ?? [];
+    return {
+      name,
+      description,
+      sublist,
+      ...(file ? { file: decode(file), fragment, line: link.position?.start.line } : { url }),
+    };
+  }
+
+  function itemsOf(list: Node): OutlineItem[] {
+    return list.children!.flatMap(({ children = [] }) => {
+      const sublist = children.filter((child) => child.type === 'list').flatMap(itemsOf);
+      return children[0] && children[0].type !== 'list' ? itemOf(children[0], sublist) : sublist;
+    });
+  }
+
+  const items: OutlineItem[] = [];
+  const open = [{ depth: 1, sublist: items }];
+  for (const block of blocks) {
+    if (block.type === 'list') open.at(-1)!.sublist.push(...itemsOf(block));
+    if (block.type !== 'heading' || block.depth === 1) continue;
+    while (open.at(-1)!.depth >= block.depth!) open.pop();
+    const group = itemOf(block, []);
+    open.at(-1)!.sublist.push(group);
+    open.push({ depth: block.depth!, sublist: group.sublist });
+  }
+  const first = blocks.find((block) => block.type === 'paragraph');
+  const home = first?.children?.length === 1 ? itemOf(first, []) : undefined;
+  return { home: home?.file ? home : undefined, items: withLinks(items) };
+}
+
+/** An outline may be a page too, with headings and lists of its own. */
+function withLinks(items: OutlineItem[]): OutlineItem[] {
+  return items
+    .map((item) => ({ ...item, sublist: withLinks(item.sublist) }))
+    .filter((item) => item.file ?? item.url ?? item.sublist.length > 0);
+}
+
+function textIn(node: Node): string {
+  const raw = (one: Node): string => (one.type === 'html' ? '' : (one.value ?? one.children?.map(raw).join('') ?? ''));
+  return raw(node).replace(/\s+/g, ' ').trim();
+}

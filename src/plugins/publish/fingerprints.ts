@@ -1,0 +1,136 @@
+import { isUtf8 } from 'node:buffer';
+import type Crypto from 'node:crypto';
+import path from 'node:path';
+import type { Duplex } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import type { App } from '../../app.ts';
+import { MillraceError } from '../../base/error.ts';
+import { lazy } from '../../base/lazy.ts';
+import type { Item } from '../../views/item.ts';
+import { escape, unescape } from '../html.ts';
+import { type Rewrite, rewriteCss, rewriteHtml, rewriteScript } from '../references.ts';
+import { existingSite } from '../site/site.ts';
+import { type Base, parseBase, targetOf } from '../site/urls.ts';
+import { stage } from '../stage.ts';
+
+const crypto = lazy<typeof Crypto>('node:crypto');
+
+export interface FingerprintsOptions {
+  /** The folder of the output that the assets are written to, if that is not its root. */
+  folder?: string;
+  /** Which paths get a hash. The default is styles, scripts, fonts and images, apart from those that browsers ask for by name. */
+  match?: RegExp;
+}
+
+/** The two ends of one set of assets. */
+export interface Fingerprints {
+  /** A stage that puts a hash of each asset's contents into its name, and rewrites their references to each other. */
+  hash(): Duplex;
+  /** A stage that points the references in pages, feeds, styles and scripts at those names. */
+  rewrite(): Duplex;
+}
+
+/** The hash of each asset, by its path in the output. */
+type Hashes = Map<string, string>;
+
+const ASSET =
+  /^(?!(?:favicon|apple-touch-icon)[^/]*$|(?:sw|service-worker)\.js$).*\.(?:css|m?js|woff2?|[ot]tf|avif|gif|jpe?g|png|svg|webp)$/i;
+
+/** Names assets by their contents, so that browsers may keep them for good. */
+export function fingerprints(app: App, { folder = '', match = ASSET }: FingerprintsOptions = {}): Fingerprints {
+  let latest: Promise<Hashes> | undefined;
+  const base = () => existingSite(app)?.settings.base ?? parseBase('/');
+
+  function hash(): Duplex {
+    const files: Item[] = [];
+    let finish: (hashes: Hashes) => void;
+    const stream = stage(
+      async (file) => {
+        if (file.isStream()) file.contents = await buffer(file.contents as NodeJS.ReadableStream);
+        files.push(file);
+      },
+      (push) => {
+        const byPath = new Map(files.filter((file) => file.isBuffer()).map((file) => [outputPath(file, folder), file]));
+        const hashes = hashAll(new Map([...byPath].filter(([name]) => name.search(match) >= 0)), base());
+        for (const [name, file] of byPath) {
+          pointAt(hashes, file, name, base());
+          if (hashes.has(name)) file.stem += `.${hashes.get(name)}`;
+        }
+        finish(hashes);
+        for (const file of files.splice(0)) push(file);
+      },
+    );
+    latest = new Promise((resolve, reject) => {
+      finish = resolve;
+      stream.on('close', () => reject(new MillraceError('ASSETS_NOT_HASHED', 'The pipeline of the assets has failed')));
+    });
+    latest.catch(() => {});
+    return stream;
+  }
+
+  function rewrite(): Duplex {
+    return stage(async (file, push) => {
+      if (!latest) {
+        const hint = 'Make the task that calls hash() a dependency of this one.';
+        throw new MillraceError('ASSETS_NOT_HASHED', 'There are no hashed names to rewrite references to', { hint });
+      }
+      if (file.isBuffer()) pointAt(await latest, file, outputPath(file, ''), base());
+      push(file);
+    });
+  }
+
+  return { hash, rewrite };
+}
+
+function outputPath(file: Item, folder: string): string {
+  return path.posix.join('.', folder, file.relative.replaceAll(path.sep, '/'));
+}
+
+/** A hash covers all that an asset refers to, directly or not: a new font gives its style sheet a new name too. */
+function hashAll(assets: Map<string, Item>, base: Base): Hashes {
+  const digest = (contents: string | Buffer) => crypto().createHash('sha256').update(contents).digest('hex');
+  const nodes = new Map<string, { own: string; targets: string[] }>();
+  for (const [name, file] of assets) {
+    const targets: string[] = [];
+    rewriteFile(file, (reference) => (targets.push(targetOf(reference, name, base)?.path ?? ''), reference));
+    nodes.set(name, { own: digest(file.contents as Buffer), targets: targets.filter((target) => assets.has(target)) });
+  }
+  const hashOf = (name: string) => {
+    const reached = new Set([name]);
+    for (const one of reached) for (const target of nodes.get(one)!.targets) reached.add(target);
+    return digest([...reached].map((one) => nodes.get(one)!.own).join('')).slice(0, 10);
+  };
+  return new Map([...assets.keys()].map((name) => [name, hashOf(name)]));
+}
+
+function pointAt(hashes: Hashes, file: Item, from: string, base: Base): void {
+  rewriteFile(file, (reference) => {
+    const hash = hashes.get(targetOf(reference, from, base)?.path ?? '');
+    return hash ? reference.replace(/^([^?#]+)(\.\w+)(?=\s*$|[?#])/, `$1.${hash}$2`) : reference;
+  });
+}
+
+const REWRITERS: [RegExp, (text: string, rewrite: Rewrite) => string][] = [
+  [/\.(?:html?|svg)$/i, rewriteHtml],
+  [/\.css$/i, rewriteCss],
+  [/\.m?js$/i, rewriteScript],
+  [
+    /\.webmanifest$|manifest\.json$/i,
+    (text, rewrite) => text.replace(/(?<="src"\s*:\s*")[^"]+/g, (url) => rewrite(url)),
+  ],
+  [
+    /\.(?:xml|atom)$/i,
+    (text, rewrite) => text.replace(/(?<=type="html">)[^<]+/g, (html) => escape(rewriteHtml(unescape(html), rewrite))),
+  ],
+];
+
+function rewriteFile(file: Item, rewrite: Rewrite): void {
+  const rewriter = REWRITERS.find(([name]) => name.test(file.path))?.[1];
+  if (!rewriter) return;
+  const bytes = file.contents as Buffer;
+  // Bytes that are not UTF-8 must come out as they went in.
+  const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+  const text = bytes.toString(encoding);
+  const changed = rewriter(text, rewrite);
+  if (changed !== text) file.contents = Buffer.from(changed, encoding);
+}

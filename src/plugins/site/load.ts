@@ -1,0 +1,37 @@
+import path from 'node:path';
+import { type Data, defineHidden, isPlainObject } from '../../base/values.ts';
+import { textOfDate } from '../../formats/written-dates.ts';
+import type { View } from '../../views/view.ts';
+import { DATE_PREFIX, OTHER_FORMAT, placeOf } from './place.ts';
+import type { Site } from './site.ts';
+
+/** Makes a page of a view that is a template or names a permalink. */
+export function readPage({ app }: Site, view: View): void {
+  if (placeOf(view) || view.data.render === false) return;
+  const { data } = view;
+  const relative = view.relative.replaceAll(path.sep, '/');
+  const extension = path.extname(relative);
+  const isHtml = /^\.(?:html?|md|markdown)$/i.test(extension);
+  const isTemplate = isHtml || (app.engine(extension) !== undefined && !OTHER_FORMAT.test(extension));
+  if (!isTemplate && data.permalink == null) return;
+
+  const name = relative.slice(0, relative.length - extension.length).replace(/^(?:\.\.\/)+/, '');
+  view.options.place = { name };
+  // Other generators call it so.
+  if (typeof data.url === 'string' && /^\/(?!\/)/.test(data.url)) data.permalink ??= data.url;
+  const dated = DATE_PREFIX.exec(path.posix.basename(name.replace(/\/index$/, '')));
+  if (dated) data.date ??= dated[1];
+  printDatesAsWritten(data);
+}
+
+/** A Date prints in the machine's zone. */
+export function printDatesAsWritten(data: Data, depth = 0): void {
+  for (const value of Object.values(data)) {
+    if (value instanceof Date) defineHidden(value, 'toString', printDate);
+    else if (depth < 3 && (Array.isArray(value) || isPlainObject(value))) printDatesAsWritten(value, depth + 1);
+  }
+}
+
+function printDate(this: Date): string {
+  return textOfDate(this) ?? this.toJSON() ?? 'Invalid Date';
+}

@@ -1,0 +1,84 @@
+// Where a page is written.
+import path from 'node:path';
+import { MillraceError } from '../../base/error.ts';
+import type { View } from '../../views/view.ts';
+import { slugify } from '../slug.ts';
+import { fieldIn, isBlank, positionOf } from './fields.ts';
+
+/** A pattern such as `:year/:stem/`, or a function that returns a path. With `false`, the page is not written. */
+export type Permalink = string | false | ((view: View) => string | false | undefined);
+
+/** What makes a view a page. It is kept as `view.options.place`, and replaced rather than changed. */
+export interface Place {
+  /** The source's path under its base, without extension or language. */
+  name: string;
+  /** The folder of the page's language. */
+  prefix?: string | undefined;
+  /** The path under the destination. Absent if it could not be worked out. */
+  output?: string | false | undefined;
+}
+
+const PLACEHOLDER = /:(?:\{([^}]+)\}|([a-z]\w*))/gi;
+export const DATE_PREFIX = /^(\d{4}-\d\d-\d\d)(?:[-_ ]+|$)/;
+/** `feed.xml.hbs` is written as `feed.xml`. */
+export const OTHER_FORMAT = /\.(?:atom|css|csv|ics|json|m?js|php|rss|svg|txt|webmanifest|xml|xsl|html?)$/i;
+
+export function placeOf(view: View): Place | undefined {
+  return view.options.place;
+}
+
+/** The path that a permalink gives a page. Without one, it is that of the source, as `.html`. */
+export function outputOf(view: View, permalink: unknown, timeZone: string): string | false {
+  const { name, prefix = '' } = placeOf(view)!;
+  const given: unknown = typeof permalink === 'function' ? permalink(view) : permalink;
+  if (given === false) return false;
+  if (isBlank(given)) return prefix + (OTHER_FORMAT.test(name) ? name : `${name}.html`);
+  if (typeof given !== 'string' && typeof given !== 'number') throw invalid(view, JSON.stringify(given), 'is not text');
+
+  const pattern = String(given).trim();
+  const filled =
+    typeof permalink === 'function'
+      ? pattern
+      : pattern.replace(PLACEHOLDER, (_, braced?: string, bare?: string) =>
+          partOf(view, (braced ?? bare)!, pattern, timeZone),
+        );
+  const segments = filled.split('/').filter((segment) => segment !== '' && segment !== '.');
+  if (segments.includes('..') || /^\w+:\/|\p{Cc}|\\/u.test(filled))
+    throw invalid(view, filled, 'is no path inside the destination');
+  if (/[?#]/.test(pattern)) throw invalid(view, pattern, 'has a query or an anchor, which a file cannot have');
+
+  const isFile = /\.[a-z]\w*$|(?:^|\/)(?:_\w+|CNAME)$/i.test(pattern.replace(PLACEHOLDER, '0'));
+  const isComplete = /:\{?lang\b/.test(pattern) || (pattern.startsWith('/') && permalink === view.data.permalink);
+  // `:dir/:stem.html` leaves an index page where it is.
+  const isIndex = isFile && /(?:^|\/)index$/.test(name) && /:(?:stem|slug)\.html$/.test(pattern) && !view.data.slug;
+  if (isIndex) segments.push(segments.pop()!.replace(/\.html$/, ''));
+  return (
+    (isComplete ? '' : prefix) + [...segments, ...(isFile && !isIndex ? [] : ['index.html'])].filter(Boolean).join('/')
+  );
+}
+
+function partOf(view: View, key: string, pattern: string, timeZone: string): string {
+  // `trip/index.md` is the page `trip`.
+  const name = placeOf(view)!.name.replace(/(?:^|\/)index$/, '');
+  const stem = path.posix.basename(name);
+  if (key === 'dir') return path.posix.dirname(name);
+  if (key === 'stem') return stem;
+  if (key === 'slug' && isBlank(view.data.slug)) return slugify(stem.replace(DATE_PREFIX, '') || stem);
+
+  const [value] = [fieldIn(view.data, key, timeZone, view)].flat();
+  if (value instanceof Date) return value.toISOString().slice(0, 10);
+  if (!isBlank(value) && typeof value !== 'object') return slugify(value);
+  const needed = /^(?:year|month|day)$/.test(key) ? 'date' : key;
+  throw new MillraceError(
+    'PERMALINK_INCOMPLETE',
+    `The permalink "${pattern}" needs "${needed}", which this page lacks`,
+    {
+      file: view.history[0],
+      hint: 'Add it to the front matter, or give the page a permalink of its own.',
+    },
+  );
+}
+
+function invalid(view: View, permalink: string, fault: string): MillraceError {
+  return new MillraceError('PERMALINK_INVALID', `The permalink "${permalink}" ${fault}`, positionOf(view, 'permalink'));
+}

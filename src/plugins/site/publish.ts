@@ -1,0 +1,26 @@
+import path from 'node:path';
+import { rewriteHtml } from '../references.ts';
+import { listen } from './helpers.ts';
+import { placeOf } from './place.ts';
+import type { Site } from './site.ts';
+import { underBase } from './urls.ts';
+
+/** Moves each page to its path once it is rendered, so that middleware until then sees the name of its source. */
+export function publish(site: Site): void {
+  listen(site.app, 'preRender', (view) => {
+    if (!placeOf(view) || view.options.layoutApplied) return;
+    if (placeOf(view)!.output === undefined) site.place(view);
+    const { output } = placeOf(view)!;
+    // `renderFile` has told the page where it would be written under its present name.
+    if (output && view.data.dest && view.data.base) view.data.path = path.join(view.data.base, output);
+  });
+
+  listen(site.app, 'postRender', (view) => {
+    const output = placeOf(view)?.output;
+    if (!output) return;
+    view.path = path.join(view.base, output);
+    const { base } = site.settings;
+    if (base.path !== '/' && /\.html?$/.test(output))
+      view.content = rewriteHtml(view.content, (reference) => underBase(reference, base));
+  });
+}

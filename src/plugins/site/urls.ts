@@ -1,0 +1,59 @@
+import { MillraceError } from '../../base/error.ts';
+
+/** Where a site is served. */
+export interface Base {
+  /** Such as `https://example.com`, or empty if unknown. */
+  origin: string;
+  /** Starts and ends with a slash. */
+  path: string;
+}
+
+/** Stands for the origin of a site that has not named its own. */
+const NOWHERE = 'https://site.invalid';
+
+export function parseBase(base: string): Base {
+  const hasOrigin = /^https?:\/\//i.test(base);
+  if (hasOrigin ? !URL.canParse(base) : /^[a-z]+:|^\/\//i.test(base))
+    throw new MillraceError('ARGUMENT_INVALID', `The base "${base}" is neither a path nor a web address`);
+  const { origin, pathname } = new URL(base, NOWHERE);
+  return { origin: hasOrigin ? origin : '', path: pathname.replace(/\/*$/, '/') };
+}
+
+/** The URL of a file of the output. It holds nothing that HTML, XML or CSS would need escaped. */
+export function urlOf(output: string, base: Base): string {
+  const encoded = output.replace(/[^\w./~-]+/g, (text) =>
+    Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&'),
+  );
+  return base.path + encoded.replace(/(?<=^|\/)index\.html$/, '');
+}
+
+/** What a reference in the file `from` leads to: a path of the output, which starts with `../` outside the base. */
+export function targetOf(reference: string, from: string, base: Base): { path: string; anchor: string } | undefined {
+  const origin = base.origin || NOWHERE;
+  const url = URL.parse(reference, origin + urlOf(from, base));
+  if (url?.origin !== origin) return undefined;
+  const [path, root, anchor] = [url.pathname, base.path, url.hash.slice(1)].map(decode) as [string, string, string];
+  if (`${path}/`.startsWith(root)) return { path: path.slice(root.length), anchor };
+  // In full, it may well be another site on the same host.
+  return /^\s*(?:https?:)?\/\//i.test(reference) ? undefined : { path: `..${path}`, anchor };
+}
+
+/** A reference as it must be written on any other page than the one at `url`. */
+export function rooted(reference: string, url: string): string {
+  const full = URL.parse(reference, new URL(url, NOWHERE).href)?.href ?? reference;
+  return full.startsWith(`${NOWHERE}/`) ? full.slice(NOWHERE.length) : full;
+}
+
+/** Puts the base in front of a reference that starts at the root, unless it is there. */
+export function underBase(reference: string, { path }: Base): string {
+  const isRooted = /^\/(?!\/)/.test(reference);
+  return !isRooted || reference.replace(/[?#].*|$/, '/').startsWith(path) ? reference : path + reference.slice(1);
+}
+
+export function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,34 @@
+/** Leaves room for an extension within the 255 bytes that a file name may have. */
+const MAX_BYTES = 200;
+const SPELT_OUT: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  đ: 'd',
+  ð: 'd',
+  þ: 'th',
+  ł: 'l',
+  ı: 'i',
+};
+
+/** Text as one segment of a URL. Latin letters lose their accents, and other scripts stay as they are. */
+export function slugify(value: unknown): string {
+  const text = String((value as string | undefined) ?? '').trim();
+  const words = text
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/(?<=\p{Script=Latin})\p{M}+|['’\p{Cf}\p{Variation_Selector}]/gu, '')
+    .replace(/[ßæœøđðþłı]/g, (letter) => SPELT_OUT[letter]!)
+    // C, C++ and C# are three tags.
+    .replace(/(?<=\p{L})(?:\++|#)(?![\p{L}\p{N}])/gu, (signs) =>
+      signs === '#' ? ' sharp' : ' plus'.repeat(signs.length),
+    )
+    .normalize('NFC')
+    .match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu);
+  const slug = (words ?? Array.from(text, (sign) => sign.codePointAt(0)!.toString(16))).join('-');
+  if (Buffer.byteLength(slug) <= MAX_BYTES) return slug;
+  return Buffer.from(slug)
+    .toString('utf8', 0, MAX_BYTES)
+    .replace(/[-\ufffd]+$/, '');
+}
