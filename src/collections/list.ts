@@ -39,6 +39,10 @@ export class List extends Container {
     return this.options.Item ?? View;
   }
 
+  [Symbol.iterator](): Iterator<View> {
+    return this.items.values();
+  }
+
   /** Makes an item without adding it. */
   item(key: FileInput, value?: FileInput): View {
     return this.make(this.Item, key, value);

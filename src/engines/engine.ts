@@ -26,8 +26,8 @@ export type RenderFunction = (
 /** What `app.engine` takes: a render function, or an object that has one. */
 export type EngineInput =
   | RenderFunction
-  | typeof sideburns
-  | typeof burger
+  // Not its whole type: a second call signature would leave the parameters of a user's function untyped.
+  | Pick<typeof sideburns, 'partial' | 'addInclude'>
   | { render: (...args: Loose[]) => unknown }
   | { compile: (...args: Loose[]) => unknown };
 

@@ -73,6 +73,15 @@ describe('Burger', () => {
     expect(output).toBe(expected);
   });
 
+  test('loops over a collection', async () => {
+    const files = { 'pages/a.burger': '{|^ for notes() -> n |}{| n.stem |}{||}' };
+    expect(
+      await buildPage(files, (app) =>
+        app.create('notes').addViews({ 'a.hbs': { content: '' }, 'b.hbs': { content: '' } }),
+      ),
+    ).toBe('ab');
+  });
+
   test('makes each call once, however many have to be waited for', async () => {
     let count = 0;
     const files = { 'pages/a.burger': '{|^ for Array(30) -> _ |}{| now() + "," + soon() + "," + soon() |},{||}' };

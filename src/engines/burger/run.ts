@@ -121,7 +121,9 @@ export class Run {
     }
     const path = posix.join(target.startsWith('/') ? '.' : posix.dirname(caller.path), target);
     if (path === '..' || path.startsWith('../')) {
-      throw new MillraceError('PARTIAL_OUTSIDE_ROOT', `The component "${target}" is outside the template root`);
+      throw new MillraceError('PARTIAL_OUTSIDE_ROOT', `The component "${target}" is outside the template root`, {
+        hint: 'Name it by its path among the partials.',
+      });
     }
     const component = this.#environment.findComponent(path, target);
     if (component) return component;
