@@ -55,18 +55,34 @@ const text = fc.oneof(
   { arbitrary: space, weight: 6 },
   fc.constantFrom('a', 'b\n', '<p>', '{', '}', '\\', '\\{{x}}', '$&'),
 );
-const tag = (inner) =>
-  fc
-    .tuple(fc.constantFrom('', '', '', '~'), inner, fc.constantFrom('', '', '', '~'))
-    .map((parts) => `{{${parts.join('')}}}`);
+const tilde = fc.nat(30).map((n) => (n === 7 ? '~' : ''));
+const tag = (inner) => fc.tuple(tilde, inner, tilde).map((parts) => `{{${parts.join('')}}}`);
 const glue = (...parts) => fc.tuple(...parts).map((all) => all.join(''));
 const plain = (value) => fc.constant(value);
 
 const single = fc.oneof(
   tag(path),
-  path.map((name) => `{{{${name}}}}`),
+  // Handlebars adds two raw numbers that meet at the start of a template, where it should join them.
+  path.map((name) => `{{{${name}}}};`),
   tag(glue(fc.constantFrom('join ', 'safe ', 'lookup words ', 'attributes a=1 b='), argument)),
-  tag(fc.constantFrom('! note', '> card', '> list', '> card deep', '> card n=5', '> (lookup @root "name")', '> slot')),
+  tag(
+    fc.constantFrom(
+      '! note',
+      '!-- {{x}} --',
+      ' title ',
+      'this',
+      '.',
+      '../this.title',
+      'rows.0.title',
+      "join 'a' -1.5 b=this c=(join)",
+      '> card',
+      '> list',
+      '> card deep',
+      '> card n=5',
+      '> (lookup @root "name")',
+      '> slot',
+    ),
+  ),
 );
 
 /** Templates, with `middle` somewhere inside if it is given. */
@@ -85,7 +101,14 @@ function template(depth, middle) {
           enter: `#enter ${value} as |at|`,
         }[kind];
         const close = { '': value, '>': 'shell', '*inline': 'inline' }[kind] ?? kind;
-        const otherwise = hasElse && !/[>*]/.test(kind) ? glue(tag(plain('else')), inside()) : plain('');
+        const otherwise =
+          hasElse && !/[>*]/.test(kind)
+            ? glue(
+                tag(fc.constantFrom('else', ' else ', 'else if yes', 'else each words as |item|')),
+                inside(),
+                fc.constantFrom('', '\n{{else}}\nlast'),
+              )
+            : plain('');
         return glue(tag(plain(open ?? `#${kind} ${value}`)), inside(part), otherwise, tag(plain(`/${close}`)));
       });
   const run = fc.array(fc.oneof(text, text, single, block()), { maxLength: 3 }).map((parts) => parts.join(''));
@@ -120,6 +143,19 @@ test('a template gives what Handlebars itself gives', () => {
     expect(byMillrace({ standardHandlebars: true }, one + two)).toBe(expected);
   });
   fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
+});
+
+test('the quick parser accepts nothing that Handlebars would refuse or read otherwise', () => {
+  const words =
+    '{{ {{ }} }} }}} {{{ # / > ! -- else if this . .. ../ ./ @ as | ( ) = " 1 .5 true null title deep join -';
+  const token = fc.constantFrom(...words.split(' '), ' ', ' ', '\n');
+  const tags = fc.array(fc.array(token, { maxLength: 5 }), { minLength: 1, maxLength: 2 });
+  const property = fc.property(tags, (all) => {
+    const text = all.map((tokens) => `x{{${tokens.join('')}}}`).join('');
+    const expected = settle(() => Handlebars.compile(text)(data, { helpers }));
+    expect(byMillrace({ standardHandlebars: true }, text)).toBe(expected);
+  });
+  fc.assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 1000) * 3 });
 });
 
 test.each([true, false])(

@@ -6,7 +6,7 @@ import { renderText } from '../support/stages.js';
 
 function appWithHelpers(options) {
   const app = assemble(options).data({ title: 'T', words: ['a', 'b'], rows: [{ title: 'row' }] });
-  app.asyncHelper('later', (value, _options, done) => setTimeout(done, 1, null, value));
+  app.asyncHelper('later', (value, _options, done) => setTimeout(() => done(null, value), 1));
   app.helper('promised', async (value) => sleep(1, value));
   app.helper('same', (value) => value);
   app.helper('upper', function (options) {
@@ -44,7 +44,7 @@ test('asynchronous helpers run once each, in order, even when a block needs a se
 test.each([
   ['helper', () => JSON.parse('{')],
   ['helper', () => Promise.reject(new Error('late'))],
-  ['asyncHelper', (_options, done) => setTimeout(done, 1, new Error('late'))],
+  ['asyncHelper', (_options, done) => setTimeout(() => done(new Error('late')), 1)],
 ])('a failing %s is named, with its place', async (method, helper) => {
   const failure = await renderText(assemble()[method]('broken', helper), 'x\n {{broken}}').catch((error) => error);
   expect(failure).toMatchObject({ code: 'HELPER_FAILED', cause: expect.any(Error) });

@@ -53,7 +53,7 @@ test('a route captures parts of the path, and a global expression matches every 
 
 test.each([
   ['passes an error', (_view, next) => next(new Error('no'))],
-  ['passes a string later', (_view, next) => setTimeout(next, 1, 'no')],
+  ['passes a string later', (_view, next) => setTimeout(() => next('no'), 1)],
   ['rejects', () => Promise.reject(new Error('no'))],
 ])('middleware that %s fails the build, and names the file and the stage', async (_, middleware) => {
   for (const stage of ['onLoad', 'preRender', 'postRender', 'preWrite']) {

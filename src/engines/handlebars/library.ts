@@ -15,11 +15,18 @@ type Parser = { parse(text: string, options: { srcName: unknown }): Program };
 // The parser and the built-in helpers load in a third of the time of the whole package.
 const INTERNALS = 'handlebars/dist/cjs/handlebars';
 export const parser = lazy<Parser>(`${INTERNALS}/compiler/base.js`);
+const whitespace = lazy<new () => { accept(program: Program): void }>(`${INTERNALS}/compiler/whitespace-control.js`);
 export const utilities = lazy<{ escapeExpression: (value: unknown) => string; createFrame(data: Data): Data }>(
   `${INTERNALS}/utils.js`,
 );
 const environment = lazy<{ HandlebarsEnvironment: new () => Required<Registry> }>(`${INTERNALS}/base.js`);
 export const wholePackage = lazy<Registry & { create(): Registry }>('handlebars');
+
+/** Strips the lines that hold only a tag, as the parser does last. */
+export function controlWhitespace(program: Program): Program {
+  new (whitespace())().accept(program);
+  return program;
+}
 
 let stock: Required<Registry> | undefined;
 

@@ -2,6 +2,7 @@ import { type ErrorDetails, MillraceError, messageOf } from '../../base/error.ts
 import type { Data } from '../../base/values.ts';
 import { Template } from '../template.ts';
 import { parser } from './library.ts';
+import { quickParse } from './quick-parse.ts';
 import { contentOf, type Program } from './syntax.ts';
 
 const TAG = /(?<!\\)\{\{(?:~?!--[^]*?--~?\}\}|~?(#[>*]?|\^(?=\s*[^\s~}])|\/)\s*([^\s~}]*))/g;
@@ -30,7 +31,8 @@ export function parse(template: Template): Program {
 function parseText(template: Template): Program {
   const { text } = template;
   if (text.length > MAX_BLOCK_DEPTH * '{{#a}}'.length) checkDepth(text);
-  return text.includes('{{') ? parser().parse(text, { srcName: template }) : { body: [contentOf(text)] };
+  if (!text.includes('{{')) return { body: [contentOf(text)] };
+  return quickParse(template) ?? parser().parse(text, { srcName: template });
 }
 
 /** The parser takes time quadratic in the depth before it runs out of stack. */

@@ -7,17 +7,15 @@ import type { Job } from '../job.ts';
 import { Template } from '../template.ts';
 import { type Registry, utilities } from './library.ts';
 import { parse } from './parse.ts';
-import { frozen, type Scope } from './scope.ts';
+import { type Block, frozen, type Scope } from './scope.ts';
 import { type Arguments, type Expression, type Inclusion, placeOf, type Program } from './syntax.ts';
 
 const MAX_DEPTH = 200;
 // oxlint-disable-next-line no-control-regex
 const HELD_BACK = /\0(\d+)\0/g;
 
-type Block = ((context?: unknown, options?: Data) => string) & Data;
-
 /** What including needs of the evaluation that it serves. */
-interface Evaluator {
+export interface Evaluator {
   readonly job: Job;
   readonly registries: Registry[];
   root(program: Program, context: unknown, data: Data, partials: Data): string;

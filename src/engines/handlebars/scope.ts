@@ -1,4 +1,4 @@
-import type { Data, Loose } from '../../base/values.ts';
+import { type Data, isObject, type Loose } from '../../base/values.ts';
 import type { Path } from './syntax.ts';
 
 /** One step of `../`. */
@@ -24,16 +24,23 @@ export interface Scope {
   container: { partials: Data };
 }
 
+/** A block as helpers get it, in `options.fn`. */
+export type Block = ((context?: unknown, options?: Data) => string) & Data;
+
 export type Reader = (holder: Loose, key: string) => unknown;
 
 /** Whether a path may name a helper or a block parameter: it starts with neither `this`, a dot nor `@`. */
 export function isBare(path: Path): boolean {
-  return (
-    !path.data &&
-    path.depth === 0 &&
-    path.parts.length > 0 &&
-    (path.original === path.parts[0] ? true : !/^(?:\.|this\b)/.test(path.original))
-  );
+  const { data, depth, parts, original } = path;
+  return (path.isBare ??= !data && depth === 0 && parts.length > 0 && !/^(?:\.|this(?![\w$-]))/.test(original));
+}
+
+/** The level that a block runs in. It `isEcho` if a helper has passed its own `this` as the context. */
+export function enter(outer: Level, given: unknown, isEcho: boolean, isStandard: boolean): Level {
+  if (!isEcho) return given === outer.context ? outer : { context: given, parent: outer, isEcho };
+  // A helper's `this` is an object with named fields, so any other context is put back.
+  const context = isObject(outer.context) ? given : outer.context;
+  return isStandard ? { ...outer, context } : { context, parent: outer, isEcho };
 }
 
 export function findBlockParam(path: Path, scope: Scope): { value: unknown } | undefined {
@@ -45,22 +52,24 @@ export function findBlockParam(path: Path, scope: Scope): { value: unknown } | u
 }
 
 export function resolvePath(path: Path, scope: Scope, read: Reader): unknown {
-  const follow = (start: unknown, from: number) => {
-    let value = start;
-    for (let index = from; index < path.parts.length && value != null; index++) value = read(value, path.parts[index]!);
-    return value;
-  };
-  const param = scope.blockParams && findBlockParam(path, scope);
-  if (param) return follow(param.value, 1);
+  const { parts, depth } = path;
+  const param = findBlockParam(path, scope);
+  if (param) return follow(param.value, parts, 1, read);
   if (path.data) {
     let frame: Data | undefined = scope.data;
-    for (let depth = 0; depth < path.depth; depth++) frame = frame?._parent;
-    return follow(frame, 0);
+    for (let left = depth; left > 0; left--) frame = frame?._parent;
+    return follow(frame, parts, 0, read);
   }
-  if (path.depth === 0) return follow(scope.level.context, 0);
+  if (depth === 0) return follow(scope.level.context, parts, 0, read);
   // Where assemble's way of counting finds nothing, the template was written for that of Handlebars.
-  const value = follow(ancestor(scope.level, path.depth, true), 0);
-  return value === undefined ? follow(ancestor(scope.level, path.depth, false), 0) : value;
+  const value = follow(ancestor(scope.level, depth, true), parts, 0, read);
+  return value === undefined ? follow(ancestor(scope.level, depth, false), parts, 0, read) : value;
+}
+
+function follow(start: unknown, keys: string[], from: number, read: Reader): unknown {
+  let value = start;
+  for (let index = from; index < keys.length && value != null; index++) value = read(value, keys[index]!);
+  return value;
 }
 
 function ancestor(start: Level, depth: number, countsEchoes: boolean): unknown {

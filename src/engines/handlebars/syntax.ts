@@ -15,6 +15,8 @@ export interface Path {
   depth: number;
   /** Whether it starts with `@`. */
   data: boolean;
+  /** Worked out when first needed. */
+  isBare?: boolean;
 }
 
 export interface Literal {
@@ -25,7 +27,7 @@ export interface Literal {
 
 export interface Arguments {
   params: Expression[];
-  hash?: { pairs: { key: string; value: Expression }[] };
+  hash?: { type: 'Hash'; pairs: { type: 'HashPair'; key: string; value: Expression }[] };
   loc: Location;
 }
 
@@ -57,6 +59,8 @@ export type Statement = Content | Invocation | Inclusion | { type: 'CommentState
 export interface Program {
   body: Statement[];
   blockParams?: string[];
+  /** Worked out when first needed. */
+  hasDecorators?: boolean;
 }
 
 export function placeOf({ loc }: Arguments): ErrorDetails {
