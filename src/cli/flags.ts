@@ -12,6 +12,7 @@ export const FLAGS = {
   tasks: { short: 'T', help: 'Print the tree of tasks' },
   data: { value: 'key:value', help: 'Set data for the templates' },
   option: { value: 'key:value', help: 'Set an option; --key=value does the same' },
+  profile: { help: 'Print where the time went' },
   silent: { short: 'S', help: 'Print only warnings and errors' },
   verbose: { short: 'v', help: 'Print when tasks start, and stack traces' },
   version: { short: 'V', help: 'Print the version' },

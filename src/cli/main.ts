@@ -36,9 +36,12 @@ async function run(line: CommandLine): Promise<void> {
   if (flags.help) return console.log(helpText());
   if (flags.version) return console.log(manifestOf(packageRoot)?.version);
 
+  const profile = flags.profile ? new (await import('./profile.ts')).Profile() : undefined;
   const app = await loadApp(findAssemblefile(line), line);
   if (flags.tasks) return console.log(taskTree(app));
+  profile?.follow(app);
   await new Reporter(app, flags).follow(app.build(line.tasks), 0);
+  if (profile) console.log(profile.report());
 }
 
 function changeFolder(folder: string): void {

@@ -1,5 +1,6 @@
 import { ask, takesCallback } from '../base/callbacks.ts';
 import { type ErrorDetails, MillraceError, toError } from '../base/error.ts';
+import { profiler } from '../base/profiling.ts';
 import { unlessStalled } from '../base/stall.ts';
 import { isThenable, type Steps } from '../base/steps.ts';
 import type { Data, Loose } from '../base/values.ts';
@@ -95,6 +96,10 @@ export class Job {
 }
 
 function start(call: Call): unknown {
+  return profiler ? profiler.time({ kind: 'helper', name: call.name }, () => invoke(call)) : invoke(call);
+}
+
+function invoke(call: Call): unknown {
   const { helper, self, args } = call;
   const describe = () =>
     new MillraceError('NEVER_FINISHED', `The helper "${call.name}" never answered`, call.place?.());
@@ -114,10 +119,13 @@ function start(call: Call): unknown {
 
 function* finish(call: Call, started?: PromiseLike<unknown>): Steps<unknown> {
   const result = started ?? start(call);
+  const since = performance.now();
   try {
     return isThenable(result) ? yield result : result;
   } catch (error) {
     throw failure(call, error);
+  } finally {
+    profiler?.waited({ kind: 'helper', name: call.name }, performance.now() - since);
   }
 }
 

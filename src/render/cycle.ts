@@ -1,5 +1,6 @@
 // The render cycle, from top to bottom.
 import { toError } from '../base/error.ts';
+import { profiler } from '../base/profiling.ts';
 import { type Awaitable, isThenable, perform, performSync, type Steps, wait } from '../base/steps.ts';
 import { type Data, defineHidden } from '../base/values.ts';
 import { type Engine, driverOf, runTemplate } from '../engines/engine.ts';
@@ -129,7 +130,8 @@ function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest
     yield* preparePartials(host);
     const evaluate = (text: string) =>
       perform(run(host, view, engine, Template.of(text, originOf(view, text)), request));
-    finished = yield* wait(convert(view.content ?? '', evaluate, view, () => contextOf(host, view, request)));
+    const converting = () => convert(view.content ?? '', evaluate, view, () => contextOf(host, view, request));
+    finished = yield* wait(profiler ? profiler.time({ kind: 'plugin', name: 'convert', code: convert }, converting) : converting());
   }
 
   const context = contextOf(host, view, request);

@@ -1,6 +1,7 @@
 import { type Callback, deliverLater, splitCallback } from '../base/callbacks.ts';
 import { MillraceError, toError } from '../base/error.ts';
 import { announce } from '../base/failures.ts';
+import { profiler, timed } from '../base/profiling.ts';
 import { performSync, type Steps } from '../base/steps.ts';
 import { type Data, isObject } from '../base/values.ts';
 import { warn } from '../base/warn.ts';
@@ -64,7 +65,8 @@ export abstract class Renderer extends Templating implements Host {
     let view: View | undefined;
     try {
       view = this.#toView(target);
-      return yield* render(this, view, { locals });
+      const steps = render(this, view, { locals });
+      return yield* profiler ? timed({ kind: 'page', name: fileOf(view) ?? '' }, steps, true) : steps;
     } catch (thrown) {
       const error =
         thrown instanceof MillraceError ? thrown : toError(thrown, 'TEMPLATE_FAILED', { file: view && fileOf(view) });

@@ -1,5 +1,6 @@
 import { ask, type AnyFunction, type Callback, deliver, takesCallback } from '../base/callbacks.ts';
 import { MillraceError, toError } from '../base/error.ts';
+import { profiler, timed } from '../base/profiling.ts';
 import { isThenable, type Steps } from '../base/steps.ts';
 import { type Data, toArray } from '../base/values.ts';
 import { tracker } from '../tracking/hooks.ts';
@@ -71,7 +72,11 @@ export class Router {
       }
       for (const { method, handle } of route.stack) {
         if (method !== undefined && method !== stage) continue;
-        if ((yield* call(handle, file, stage)) === 'route') break;
+        const steps = call(handle, file, stage);
+        const outcome = yield* profiler
+          ? timed({ kind: 'middleware', name: stage ?? 'all', code: handle }, steps, true)
+          : steps;
+        if (outcome === 'route') break;
       }
     }
   }

@@ -2,6 +2,7 @@ import type { Duplex, Transform } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
+import { profiler, timed } from '../base/profiling.ts';
 import { isThenable, perform, type Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { follow, hasReader } from '../tasks/pipe-graph.ts';
@@ -89,7 +90,7 @@ export abstract class Stage {
     };
     let outcome: unknown;
     try {
-      outcome = perform(steps);
+      outcome = perform(profiler ? timed({ kind: 'stage', name: this.#name }, steps) : steps);
     } catch (error) {
       return fail(error);
     }

@@ -1,5 +1,6 @@
 // `.pipe()` tells nobody of an error or an end further down. So every stream that one of ours is piped into,
 // directly or not, is followed: its `pipe` and `emit` are wrapped, which unlike a listener changes nothing for it.
+import { type Profiler, profiler } from '../base/profiling.ts';
 import type { Data, Loose } from '../base/values.ts';
 
 export type AnyStream = NodeJS.EventEmitter & Data;
@@ -82,6 +83,7 @@ export function follow(stream: AnyStream): Link {
   link.hasEnded = stream.readableEnded === true || stream._readableState?.endEmitted === true;
   link.hasFinished = stream.writableFinished === true || stream._writableState?.finished === true;
   link.ownEndListeners = link.endListeners;
+  if (profiler) timePlugin(link, profiler);
   watchEvents(link);
   if (typeof stream.pipe === 'function') watchPipes(link);
   for (const method of ['write', '_transform']) if (typeof stream[method] === 'function') catchThrows(link, method);
@@ -150,6 +152,26 @@ function catchThrows(link: Link, method: string): void {
       return false;
     }
   };
+}
+
+/** A plugin's time runs from each call of its transform or flush function until that calls back. */
+function timePlugin(link: Link, timer: Profiler): void {
+  const { stream } = link;
+  const account = { kind: 'plugin', name: '', code: stream._transform } as const;
+  for (const method of ['_transform', '_flush'].filter((name) => typeof stream[name] === 'function')) {
+    const original = stream[method];
+    stream[method] = function (...args: Loose[]) {
+      if (link.role) return original.apply(this, args);
+      let returnedAt = Infinity;
+      const done = args.pop();
+      const stop = (...results: unknown[]) => {
+        timer.waited(account, Math.max(0, performance.now() - returnedAt));
+        done(...results);
+      };
+      timer.time(account, () => original.call(this, ...args, stop), method === '_transform');
+      returnedAt = performance.now();
+    };
+  }
 }
 
 function withFile(error: Loose, file: Loose): unknown {

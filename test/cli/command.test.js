@@ -32,8 +32,16 @@ test('words are tasks, and other flags become options and data', async () => {
     'a b --silent --flag --no-x --n.m=1 --l=a,b --o=k:v --option=p:q --data=t:1 --url=https://a.example/ --env live';
   const [options, data] = JSON.parse((await project.run(words.split(' '))).stdout);
   expect(options).toEqual({
-    ...{ tasks: ['a', 'b'], silent: true, flag: true, x: false, n: { m: 1 }, l: ['a', 'b'], o: { k: 'v' }, p: 'q' },
-    ...{ url: 'https://a.example/', env: 'live' },
+    tasks: ['a', 'b'],
+    silent: true,
+    flag: true,
+    x: false,
+    n: { m: 1 },
+    l: ['a', 'b'],
+    o: { k: 'v' },
+    p: 'q',
+    url: 'https://a.example/',
+    env: 'live',
   });
   expect(data).toEqual({ t: '1' });
 });

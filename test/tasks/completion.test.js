@@ -85,7 +85,7 @@ test('pipeline(), a plain Writable, for await and a stage that is never used all
     app.dest('unused');
     await pipeline(app.src('in/*'), new PassThrough({ objectMode: true }), app.dest('out'));
     for await (const file of app.src('in/*')) count += file.content.length;
-    return app.src('in/*').pipe(new Writable({ objectMode: true, write: (_file, _, done) => done(void count++) }));
+    return app.src('in/*').pipe(new Writable({ objectMode: true, write: (_file, _, done) => ((count += 1), done()) }));
   });
   expect([count, files.list('out').length]).toEqual([160, 80]);
 });
