@@ -131,7 +131,9 @@ function* prepare(host: Host, view: View, engine: Engine, request: RenderRequest
     const evaluate = (text: string) =>
       perform(run(host, view, engine, Template.of(text, originOf(view, text)), request));
     const converting = () => convert(view.content ?? '', evaluate, view, () => contextOf(host, view, request));
-    finished = yield* wait(profiler ? profiler.time({ kind: 'plugin', name: 'convert', code: convert }, converting) : converting());
+    finished = yield* wait(
+      profiler ? profiler.time({ kind: 'plugin', name: 'convert', code: convert }, converting) : converting(),
+    );
   }
 
   const context = contextOf(host, view, request);
