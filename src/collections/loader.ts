@@ -57,7 +57,8 @@ export class Loader implements Collector {
 
   #refresh(all: boolean): void {
     if (this.#isForStream && !isPlainRead(this.#options)) return;
-    const matches = findFiles(this.#globs, this.#options);
+    // A listing shows a collection's order, so it has to be assemble's.
+    const matches = findFiles(this.#globs, { ...this.#options, inBraceOrder: !this.#isForStream });
     const hadFiles = this.#files.size > 0;
     let hasAdditions = false;
     this.keepOnly(matches);

@@ -25,6 +25,8 @@ export interface FindOptions {
   follow?: boolean;
   /** With `false`, a path without wildcards that does not exist is an error. */
   allowEmpty?: boolean;
+  /** @internal Takes `*.{md,hbs}` as two patterns, one after the other. */
+  inBraceOrder?: boolean;
 }
 
 export interface Match {
@@ -40,7 +42,6 @@ interface Rooted {
 }
 
 const WILDCARD = /[*?]|\[.+\]|\{.*(?:,|\.\.).*\}|[+@!]\(.*\)/;
-let collator: Intl.Collator | undefined;
 
 export function isGlob(text: unknown): boolean {
   return toArray(text).some((one) => typeof one === 'string' && (one.startsWith('!') || WILDCARD.test(one)));
@@ -119,14 +120,27 @@ function escape(name: string): string {
   return name.replace(/[*?()[\]{}\\]/g, '\\$&');
 }
 
-function search(rooted: Rooted, ignore: string[], { dot, nocase, nodir, follow }: FindOptions): string[] {
-  const settings = Object.entries({ dot, nocase, nodir, follow }).filter(([, value]) => value !== undefined);
-  const names = glob().globSync(toPattern(rooted), {
-    ...Object.fromEntries(settings),
-    cwd: rooted.folder,
-    ...(ignore.length > 0 && { ignore }),
-  });
-  // The order that assemble lists files in, on every machine.
-  if (names.length > 1) names.sort((collator ??= new Intl.Collator('en')).compare);
-  return names.map((name) => path.join(rooted.folder, name));
+function search(rooted: Rooted, ignore: string[], options: FindOptions): string[] {
+  const { dot, nocase, nodir, follow } = options;
+  const given = Object.entries({ dot, nocase, nodir, follow }).filter(([, value]) => value !== undefined);
+  const settings = { ...Object.fromEntries(given), cwd: rooted.folder, ...(ignore.length > 0 && { ignore }) };
+  const patterns = options.inBraceOrder ? alternatives(toPattern(rooted)) : [toPattern(rooted)];
+  return patterns
+    .flatMap((pattern) => sorted(glob().globSync(pattern, settings)))
+    .map((name) => path.join(rooted.folder, name));
+}
+
+function alternatives(pattern: string): string[] {
+  const [, before, choices, after] = /^(.*?)(?<!\\)\{([^{}\\]*,[^{}\\]*)\}(.*)$/.exec(pattern) ?? [];
+  return choices ? choices.split(',').flatMap((choice) => alternatives(before + choice + after)) : [pattern];
+}
+
+/** The order that assemble finds files in: by character code, and a folder's own files before its subfolders. */
+function sorted(names: string[]): string[] {
+  const keyOf = (name: string) => {
+    const cut = name.lastIndexOf(path.sep) + 1;
+    return `${name.slice(0, cut).replaceAll(path.sep, '\x01')}\0${name.slice(cut)}`;
+  };
+  const keyed = names.map((name) => ({ name, key: keyOf(name) }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ name }) => name);
 }

@@ -8,9 +8,9 @@ const relatives = async (stream) => (await stream.toArray()).map((file) => file.
 const tree = { 'in/b.md': '', 'in/a.md': '', 'in/C.MD': '', 'in/z.txt': '', 'in/.hidden.md': '', 'in/sub/a.md': '' };
 
 test.each([
-  [['in/z*', 'in/*.md'], {}, ['z.txt', 'a.md', 'b.md', 'C.MD']],
+  [['in/z*', 'in/*.md'], {}, ['z.txt', 'C.MD', 'a.md', 'b.md']],
   [['in/b.md', 'in/?.md'], {}, ['b.md', 'a.md']],
-  [['in/**/*.md', '!in/sub/**', '!**/b.md'], {}, ['a.md', 'C.MD']],
+  [['in/**/*.md', '!in/sub/**', '!**/b.md'], {}, ['C.MD', 'a.md']],
   [['in/*.md', '!in/*.md', 'in/b.md'], {}, ['b.md']],
   ['in/*.{txt,md}', { dot: true, ignore: 'in/[ab].md' }, ['.hidden.md', 'C.MD', 'z.txt']],
   ['in/sub/*', { base: '.' }, ['in/sub/a.md']],
