@@ -86,6 +86,7 @@ export function follow(stream: AnyStream): Link {
   if (profiler) timePlugin(link, profiler);
   watchEvents(link);
   if (typeof stream.pipe === 'function') watchPipes(link);
+  if (typeof stream._transform === 'function') outliveErrors(stream);
   for (const method of ['write', '_transform']) if (typeof stream[method] === 'function') catchThrows(link, method);
   return link;
 }
@@ -137,6 +138,23 @@ function emitError(
   // The task has the error now, so the stream must not throw it as unheard.
   if (!isHandled) stream.on('error', function onerror() {});
   return emit('error', error);
+}
+
+/**
+ * gulp-plumber keeps a failed stage piped, but that is not enough: Node's streams destroy themselves, and older ones
+ * never get to the files that were queued. So behind it, an error is reported without the stream learning of it.
+ */
+function outliveErrors(stream: AnyStream): void {
+  const transform = stream._transform;
+  stream._transform = function (...args: Loose[]) {
+    if (!stream._plumbed) return transform.apply(this, args);
+    const done = args.pop();
+    return transform.call(this, ...args, (error: unknown, file: unknown) => {
+      if (!error) return done(null, file);
+      stream.emit('error', error);
+      done();
+    });
+  };
 }
 
 /** A plugin that throws would otherwise unwind through whichever stage happened to feed it. */

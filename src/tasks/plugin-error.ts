@@ -6,7 +6,7 @@ import type { Data } from '../base/values.ts';
 export function fromPluginError(thrown: unknown): MillraceError {
   if (thrown instanceof MillraceError) return thrown;
   const error: Data = Object(thrown);
-  const named: unknown = [error.fileName, error.filename, error.file, error.file?.path].find(
+  const named: unknown = [error.fileName, error.filename, error.file, error.file?.path, error.relativePath].find(
     (name) => typeof name === 'string' && name,
   );
   const file = typeof named === 'string' ? path.resolve(named) : undefined;
@@ -14,11 +14,14 @@ export function fromPluginError(thrown: unknown): MillraceError {
     values.find((value) => typeof value === 'number' && value > 0) as number | undefined;
   const line = file ? number(error.lineNumber, error.line) : undefined;
   const plugin = typeof error.plugin === 'string' ? error.plugin : undefined;
-  const reason = `${plugin ? `${plugin}: ` : ''}${error.messageOriginal ?? messageOf(thrown)}`;
+  // PostCSS's message repeats the position and has a code frame of its own. Less counts columns from 0.
+  const text = error.name === 'CssSyntaxError' ? error.reason : error.messageOriginal;
+  const column = plugin === 'gulp-less' ? error.column + 1 : error.column;
+  const reason = `${plugin ? `${plugin}: ` : ''}${text ?? messageOf(thrown)}`;
   return new MillraceError('PLUGIN_FAILED', reason, {
     file,
     line,
-    column: line && number(error.column, error.col),
+    column: line && number(column, error.col),
     plugin,
     cause: thrown,
   });
