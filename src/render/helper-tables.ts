@@ -19,8 +19,11 @@ export function addHelper(tables: HelperTables, name: string, helper: unknown, i
   setOwn(tables[goesAsync ? 'async' : 'sync'], name, goesAsync ? markAsync(helper as HelperFunction) : helper);
 }
 
-export function addHelpers(tables: HelperTables, set: unknown, isAsync: boolean, cwd?: string): void {
-  for (const [name, helper] of entriesOf(set, cwd)) addHelper(tables, name, helper, isAsync);
+export function addHelpers(tables: HelperTables, set: unknown, isAsync: boolean, options: Data = {}): void {
+  // assemble takes `helpers(name, helper)` and `helpers(name, group)` for the singular.
+  const isNamed = typeof options === 'function' || Object.values(options).some((one) => typeof one === 'function');
+  if (typeof set === 'string' && !isGlob(set) && isNamed) return addHelper(tables, set, options, isAsync);
+  for (const [name, helper] of entriesOf(set, options.cwd)) addHelper(tables, name, helper, isAsync);
 }
 
 export function addGroup(tables: HelperTables, name: string, set: unknown, isAsync: boolean): void {

@@ -22,13 +22,15 @@ export function layoutChain(host: Host, view: View, context: Data): View[] {
   return chain;
 }
 
-/** The view's own choice, else that of its collection, the app, or the context. Partials have only their own. */
+/** The view's own choice, else that of its collection, the app, or the context. Partials have only their own,
+ * and so have files that are in no collection, such as those from gulp's `src`. */
 export function layoutName(host: Host, view: View, context: Data): unknown {
   const { resolveLayout } = view.options;
   if (typeof resolveLayout === 'function') return resolveLayout.call(view, view);
   const own: unknown = view.layout;
-  if (own !== undefined || view.isPartial) return own;
-  const shared: unknown = host.shelfOf(view)?.options.layout;
+  const shelf = host.shelfOf(view);
+  if (own !== undefined || view.isPartial || !shelf) return own;
+  const shared: unknown = shelf.options.layout;
   return shared === undefined ? (host.options.layout ?? context.layout) : shared;
 }
 

@@ -71,7 +71,7 @@ export class Templating extends Routable<View> {
   }
 
   helpers(helpers: HelperSet<Helper<this>>, options?: { cwd?: string }): this {
-    addHelpers(this._.helpers, helpers, false, options?.cwd);
+    addHelpers(this._.helpers, helpers, false, options);
     return this;
   }
 
@@ -87,7 +87,7 @@ export class Templating extends Routable<View> {
   }
 
   asyncHelpers(helpers: HelperSet<Helper<this>>, options?: { cwd?: string }): this {
-    addHelpers(this._.helpers, helpers, true, options?.cwd);
+    addHelpers(this._.helpers, helpers, true, options);
     return this;
   }
 

@@ -20,7 +20,21 @@ export function extractFrontMatter(view: View, appData: Data | undefined, host: 
   state.linesBeforeBody = parsed.linesBeforeBody;
   const head = whole.slice(0, whole.length - parsed.body.length);
   const data = appData && (head.includes('<%=') || head.includes('${')) ? expand(parsed.data, appData) : parsed.data;
+  if (appData && head.includes('<%=')) warnOfCode(head, appData, view, host);
   mergeInto(view.data, data);
+}
+
+/** assemble would have run an expression on the app's data, so leaving it as text must not go unnoticed. */
+function warnOfCode(head: string, appData: Data, view: View, host: { warn(message: string): void }): void {
+  const rest = head.replace(REFERENCE, '');
+  for (const { 0: written, 1: code, index } of rest.matchAll(/<%=(.*?)%>/g)) {
+    const names = code!.match(/(?<![\w$.])[\w$]+/g) ?? [];
+    if (!names.some((name) => Object.hasOwn(appData, name))) continue;
+    const line = rest.slice(0, index).split('\n').length;
+    host.warn(
+      `${view.history[0] ?? view.key}:${line}: ${written} stays as text, since front matter is never run as code`,
+    );
+  }
 }
 
 /** Only paths are looked up: front matter is data, never code. A name that leads nowhere stays as written. */

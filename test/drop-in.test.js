@@ -1,0 +1,58 @@
+// Habits of published assemble projects that its documentation leaves out. Each result is assemble 0.24.3's own,
+// unless the test says otherwise.
+import path from 'node:path';
+import assemble from 'millrace';
+import vinylFs from 'vinyl-fs';
+import { describe, expect, test } from 'vitest';
+import { site } from './support/site.js';
+
+const empty = (names) => Object.fromEntries(names.map((name) => [`in/${name}`, '']));
+const loaded = (app) => Object.values(app.views.pages).map((page) => page.relative.replaceAll(path.sep, '/'));
+
+describe('the order of files', () => {
+  const ordered = ['10.md', '2.md', 'B.md', '_x.md', 'a-b.md', 'a.md', 'z.md', 'a/k.md', 'a/b/c.md', 'a-b/a.md'];
+
+  test("is by character code, a folder's own files before its subfolders", async () => {
+    site(empty(ordered));
+    const app = assemble();
+    app.pages('in/**/*.md');
+    expect(loaded(app)).toEqual(ordered);
+    const streamed = await app.src('in/**/*.md').toArray();
+    expect(streamed.map((file) => file.relative.replaceAll(path.sep, '/'))).toEqual(ordered);
+  });
+
+  test('in a collection follows the alternatives in braces', () => {
+    site(empty(['a.hbs', 'b.md', 'sub/[c].md', 'sub/d.hbs']));
+    const app = assemble();
+    app.pages('in/**/*.{md,hbs}');
+    expect(loaded(app)).toEqual(['b.md', 'sub/[c].md', 'a.hbs', 'sub/d.hbs']);
+  });
+});
+
+test("the default layout is for collections, not for files from gulp's src", async () => {
+  const project = site({ 'in/a.hbs': 'a', 'in/b.hbs': '---\nlayout: box\n---\nb' });
+  const app = assemble({ layout: 'box' });
+  app.layout('box.hbs', { content: '[{% body %}]' });
+  app.task('default', () => vinylFs.src('in/*').pipe(app.renderFile()).pipe(app.dest('out')));
+  await app.build();
+  expect(project.tree('out')).toEqual({ 'a.hbs': 'a', 'b.hbs': '[b]' });
+});
+
+test('helpers() takes a name with a helper or a group', async () => {
+  const app = assemble();
+  app.helpers('one', () => 1);
+  app.asyncHelpers('two', (_options, done) => done(null, 2));
+  app.helpers('more', { three: () => 3 });
+  expect((await app.page('a.hbs', { content: '{{one}} {{two}}' }).render()).content).toBe('1 2');
+  expect(app.getHelper('more').three()).toBe(3);
+});
+
+test('an expression in front matter, which assemble would run, is left as text with a warning', () => {
+  site({ 'a.hbs': '---\na: <%= site.name %>\nb: <%= site.name.toUpperCase() %>\nc: <%= quoted(code) %>\n---\n' });
+  const app = assemble();
+  const warnings = [];
+  app.on('warning', (message) => warnings.push(message));
+  app.data('site', { name: 'Mill' });
+  expect(app.page('a.hbs').data).toMatchObject({ a: 'Mill', b: '<%= site.name.toUpperCase() %>' });
+  expect(warnings).toEqual([expect.stringContaining('a.hbs:3: <%= site.name.toUpperCase() %> stays as text')]);
+});
