@@ -7,18 +7,17 @@ import { type Data, own } from './base/values.ts';
 import { type AddView, type AddViews, Catalog } from './collections/catalog.ts';
 import type { RenameKey } from './collections/container.ts';
 import { addDefaults } from './collections/defaults.ts';
-import type { Parent, Views } from './collections/views.ts';
+import type { Views } from './collections/views.ts';
 import type { Globs } from './files/find.ts';
 import { Originals } from './streams/copy.ts';
 import { Dest, type DestOptions, type Folder } from './streams/dest.ts';
-import type { StreamHost } from './streams/host.ts';
 import { Outputs } from './streams/outputs.ts';
 import type { ReadOptions } from './streams/read-files.ts';
 import { RenderFile } from './streams/render-file.ts';
 import { Src, type SrcOptions } from './streams/src.ts';
 import { filterViews, type ViewFilter, ViewStream } from './streams/to-stream.ts';
 import { type Generator, Generators } from './tasks/generators.ts';
-import { compositionOf, type Dispatcher, TaskGraph, type TaskHost } from './tasks/graph.ts';
+import { compositionOf, type Dispatcher, TaskGraph } from './tasks/graph.ts';
 import { currentRun } from './tasks/task-run.ts';
 import type { BuildOptions, Composed, Dependency, Task, TaskOptions } from './tasks/task.ts';
 import type { View } from './views/view.ts';
@@ -39,7 +38,7 @@ export interface AppOptions extends Data {
 }
 
 /** Collections, rendering, streams and tasks, put together. */
-export class App extends Catalog implements Parent, StreamHost, TaskHost {
+export class App extends Catalog {
   declare isApp: true;
   declare pages: AddViews;
   declare page: AddView;
@@ -54,7 +53,7 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
   /** @internal */
   readonly graph: TaskGraph = new TaskGraph(this);
   /** @internal */
-  readonly generators = new Generators<this>();
+  readonly generators = new Generators<App>();
   /** @internal */
   declare dispatcher?: Dispatcher | undefined;
   #hasBuilt = false;
@@ -81,8 +80,8 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
 
   /** Gets a task, or defines one from options, dependencies and a function. */
   task(name: string): Task | undefined;
-  task(name: string, ...steps: Dependency<this>[]): this;
-  task(name: string, options: TaskOptions, ...steps: Dependency<this>[]): this;
+  task(name: string, first: Dependency, ...rest: Dependency[]): this;
+  task(name: string, options: TaskOptions, ...steps: Dependency[]): this;
   task(name: string, ...args: unknown[]) {
     if (args.length === 0) return own(this.tasks, name);
     this.graph.define(name, args);
@@ -90,30 +89,30 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
   }
 
   /** Runs tasks one after another; with no name, `default`. */
-  build(tasks?: Dependency<this>, options?: BuildOptions): Promise<void>;
+  build(tasks?: Dependency, options?: BuildOptions): Promise<void>;
   build(callback: Callback<void>): undefined;
-  build(tasks: Dependency<this>, callback: Callback<void>): undefined;
-  build(tasks: Dependency<this>, options: BuildOptions, callback: Callback<void>): undefined;
+  build(tasks: Dependency, callback: Callback<void>): undefined;
+  build(tasks: Dependency, options: BuildOptions, callback: Callback<void>): undefined;
   build(...args: unknown[]) {
     const [given, callback] = compositionOf(args.at(-1)) ? [args] : splitCallback<void>(args);
     const building = this.graph.build(given);
     return callback ? callBack(building, callback) : building;
   }
 
-  series(...steps: Dependency<this>[]): Composed {
+  series(...steps: Dependency[]): Composed {
     return this.graph.compose('series', steps);
   }
 
-  parallel(...steps: Dependency<this>[]): Composed {
+  parallel(...steps: Dependency[]): Composed {
     return this.graph.compose('parallel', steps);
   }
 
   /** Adds a generator: an app of its own, whose tasks run as `name:task`. */
-  register(name: string, generator: Generator<this> | this): this {
+  register<Self extends App>(this: Self, name: string, generator: Generator<Self> | App): Self {
     this.generators.add(name, () => {
       const app =
         typeof generator === 'function'
-          ? new (this.constructor as new (options: Data) => this)(this.options)
+          ? new (this.constructor as new (options: Data) => Self)(this.options)
           : generator;
       Object.assign(app, { base: this.base, outputs: this.outputs });
       for (const event of ['task:starting', 'task:finished', 'task:error', 'warning']) {
@@ -121,7 +120,7 @@ export class App extends Catalog implements Parent, StreamHost, TaskHost {
           event === 'warning' ? this.warn(args[0] as string) : this.emit(event, ...args),
         );
       }
-      if (typeof generator === 'function') generator.call(app, app, this.base as this);
+      if (typeof generator === 'function') generator.call(app as Self, app as Self, this.base as Self);
       return app;
     });
     return this;

@@ -17,7 +17,7 @@ export type App<Collections extends string = never> = Assemble &
   Record<`${Collections}s`, AddViews> & { [plural: `${string}s`]: AddViews };
 
 interface Constructor {
-  <Collections extends string = never>(options?: AppOptions): App<Collections>;
+  <Collections extends string = never>(options?: AppOptions): App<NoInfer<Collections>>;
   new (options?: AppOptions): Assemble;
   readonly prototype: Assemble;
   /** Makes an ES5 constructor inherit from this one. */

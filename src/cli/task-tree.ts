@@ -1,5 +1,5 @@
 import { own } from '../base/values.ts';
-import type { App } from '../index.ts';
+import type { App } from '../app.ts';
 import { compositionOf } from '../tasks/graph.ts';
 import type { TaskFunction } from '../tasks/task.ts';
 import { paint } from './terminal.ts';

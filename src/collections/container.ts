@@ -7,14 +7,14 @@ import { Renderer } from '../render/renderer.ts';
 import { readInto } from '../views/from-disk.ts';
 import { Item, type ItemFields } from '../views/item.ts';
 import { STATE, State } from '../views/state.ts';
-import type { View, ViewOwner } from '../views/view.ts';
+import type { View } from '../views/view.ts';
 
 export type RenameKey = (key: string, view: View) => string;
 /** A file, its fields, or its content. */
 export type FileInput = ItemFields | Item | string;
 
 /** Something that makes and holds files: an app, a collection or a list. */
-export abstract class Container extends Renderer implements ViewOwner {
+export abstract class Container extends Renderer {
   /** @internal The app that it belongs to. */
   parent: Container | undefined;
 

@@ -8,7 +8,6 @@ import type { Steps } from '../base/steps.ts';
 import { type Data, type Loose, own, setOwn, toArray } from '../base/values.ts';
 import { type Globs, isGlob } from '../files/find.ts';
 import { statIfFile } from '../files/read.ts';
-import type { Shelf } from '../render/host.ts';
 import type { DestOptions, Folder } from '../streams/dest.ts';
 import type { SrcOptions } from '../streams/src.ts';
 import { filterViews, type ViewFilter } from '../streams/to-stream.ts';
@@ -43,7 +42,7 @@ export interface Parent extends Container {
 }
 
 /** Views by key. */
-export class Views extends Container implements Shelf {
+export class Views extends Container {
   /** Plugins add methods of their own. */
   [custom: string]: Loose;
   /** @internal */

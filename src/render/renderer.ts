@@ -10,7 +10,7 @@ import { STATE } from '../views/state.ts';
 import { View, type ViewType } from '../views/view.ts';
 import type { ItemFields } from '../views/item.ts';
 import { compile, render, renderBody } from './cycle.ts';
-import type { Host, Shelf } from './host.ts';
+import type { Shelf } from './host.ts';
 import { frameOf, layoutChain, layoutName } from './layouts.ts';
 import { type PartialTables, partialTables, preparePartials } from './partials.ts';
 import { fileOf } from './sources.ts';
@@ -19,7 +19,7 @@ import { Templating } from './templating.ts';
 export type Renderable = View | ItemFields | string;
 
 /** The methods that render views, which apps and collections share. */
-export abstract class Renderer extends Templating implements Host {
+export abstract class Renderer extends Templating {
   /** @internal */
   abstract readonly title: string;
   /** @internal The view that `render('name')` means. */
