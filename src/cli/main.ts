@@ -24,17 +24,24 @@ export async function main(words: string[]): Promise<void> {
     if (local && !isThisInstallation(local))
       return await import(pathToFileURL(path.join(local, 'bin/millrace.js')).href);
     process.on('uncaughtException', fail).on('unhandledRejection', fail);
+    const startedIn = process.cwd();
     changeFolder(cwd);
-    await run(line);
+    await run(line, words, startedIn);
   } catch (error) {
     fail(error);
   }
 }
 
-async function run(line: CommandLine): Promise<void> {
+async function run(line: CommandLine, words: string[], startedIn: string): Promise<void> {
   const { flags } = line;
   if (flags.help) return console.log(helpText());
   if (flags.version) return console.log(manifestOf(packageRoot)?.version);
+  if (typeof flags.why === 'string') return (await import('./tracked.ts')).explain(flags.why);
+  if ((flags.watch || flags.serve) && !flags.tasks) {
+    if (process.env.MILLRACE_BUILDER) return (await import('./builder.ts')).buildAndWatch(line);
+    return (await import('./watch.ts')).watch(line, words, startedIn);
+  }
+  if ((flags.incremental || flags['dry-run']) && !flags.tasks) return (await import('./tracked.ts')).buildOnce(line);
 
   const profile = flags.profile ? new (await import('./profile.ts')).Profile() : undefined;
   const app = await loadApp(findAssemblefile(line), line);

@@ -8,24 +8,32 @@ import { count, duration, forDisplay, paint } from './terminal.ts';
 const PROGRESS_DELAY_MS = 500;
 const PROGRESS_EVERY_MS = 100;
 
+/** What a tracked build has to add. */
+interface Tracking {
+  wasSkipped(task: Task): boolean;
+  summary(): string;
+}
+
 /** Prints what an app does: task timings, progress on a terminal, warnings and a summary. */
 export class Reporter {
   readonly #app: App;
   readonly #flags: CommandLine['flags'];
+  readonly #tracking: Tracking | undefined;
   readonly #running = new Set<Task>();
   #ticker: NodeJS.Timeout | undefined;
   #hasProgressLine = false;
 
-  constructor(app: App, flags: CommandLine['flags']) {
+  constructor(app: App, flags: CommandLine['flags'], tracking?: Tracking) {
     this.#app = app;
     this.#flags = flags;
+    this.#tracking = tracking;
     app.on('task:starting', (task: Task) => {
       this.#running.add(task);
       if (flags.verbose && !task.options.silent) this.say(paint('dim', `… ${task.name}`));
     });
     app.on('task:finished', (task: Task, timing: Timing) => {
       this.#running.delete(task);
-      if (!task.options.silent)
+      if (!task.options.silent && !tracking?.wasSkipped(task))
         this.say(`${paint('green', '✓')} ${task.name} ${paint('dim', duration(timing.milliseconds))}`);
     });
     app.on('warning', (message: string) => {
@@ -53,7 +61,9 @@ export class Reporter {
     }
     const { written, unchanged } = this.#app.outputs;
     const files = `${count(written, 'file')} written${unchanged ? `, ${unchanged} unchanged` : ''}`;
-    this.say(`${paint('bold', 'Finished')} in ${duration(performance.now() - since)}: ${files}`);
+    this.say(
+      `${paint('bold', 'Finished')} in ${duration(performance.now() - since)}: ${this.#tracking?.summary() ?? files}`,
+    );
   }
 
   say(line: string): void {

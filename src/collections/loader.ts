@@ -50,6 +50,12 @@ export class Loader implements Collector {
     this.#files = new Map(earlier.#files);
   }
 
+  /** Returns a function that takes it back to the files that it knows now. */
+  checkpoint(): () => void {
+    const files = new Map(this.#files);
+    return () => void (this.#files = new Map(files));
+  }
+
   /** Loads the files that changed, or with `all` every one. */
   refresh(all: boolean): void {
     changing(this.#target, () => this.#refresh(all));

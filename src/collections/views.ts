@@ -232,10 +232,14 @@ export class Views extends Container {
     return [...this.#loaders.values()];
   }
 
-  /** @internal Returns a function that forgets the loaders made since. */
-  checkpoint(): () => void {
-    const loaders = new Map(this.#loaders);
-    return () => void (this.#loaders = new Map(loaders));
+  /** @internal Returns a function that takes its loaders back to what they are now, or to none. */
+  checkpoint(isEmpty = false): () => void {
+    const loaders = new Map(isEmpty ? [] : this.#loaders);
+    const undo = [...loaders.values()].map((loader) => loader.checkpoint());
+    return () => {
+      this.#loaders = new Map(loaders);
+      for (const takeBack of undo) takeBack();
+    };
   }
 
   /** @internal */

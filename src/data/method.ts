@@ -3,6 +3,7 @@ import { MillraceError } from '../base/error.ts';
 import { type Data, getPath, isObject, type Loose, merged, mergeInto, toArray, updatePath } from '../base/values.ts';
 import { type Globs, isGlob } from '../files/find.ts';
 import { statIfFile } from '../files/read.ts';
+import { unseen } from '../tracking/hooks.ts';
 import type { DataFileOptions, DataStore } from './store.ts';
 
 export interface DataMethod<Owner> {
@@ -65,7 +66,8 @@ export function dataMethod<Owner extends HasData>(owner: Owner, store: DataStore
   const namesFile = (key: string, given: Data | undefined) => {
     const file = path.resolve(optionsFor(given).cwd ?? '', key);
     const isPath = /[\\/](?!\.)/.test(key) || /^\.\.?[\\/]/.test(key);
-    if (statIfFile(file))
+    // Loading it is what counts as reading it.
+    if (unseen(() => statIfFile(file)))
       return isPath || store.canRead(key) || (!given && key.includes('.') && get(key) === undefined);
     if (given || get(key) !== undefined || !(isPath || store.canRead(key))) return false;
     throw new MillraceError('FILE_NOT_FOUND', 'No such data file', { file });

@@ -93,10 +93,12 @@ export class DataStore {
 
   /** Returns a function that takes the journal back to what it is now. */
   checkpoint(): () => void {
-    const entries = [...this.#journal];
+    const copy = ([signature, entry]: [string, Change | Load]) =>
+      [signature, typeof entry === 'function' ? entry : { ...entry }] as [string, Change | Load];
+    const entries = [...this.#journal].map(copy);
     return () => {
       this.#journal.clear();
-      for (const [signature, entry] of entries) this.#journal.set(signature, entry);
+      for (const [signature, entry] of entries.map(copy)) this.#journal.set(signature, entry);
     };
   }
 

@@ -45,3 +45,16 @@ export function observed<T>(kind: Lookup, name: string, value: T): T {
 export function changing<T>(target: object, work: () => T): T {
   return tracker ? tracker.change(target, work) : work();
 }
+
+export let isMuted = false;
+
+/** Runs synchronous work whose reads and writes the tracker is not told of. */
+export function unseen<T>(work: () => T): T {
+  const wasMuted = isMuted;
+  isMuted = true;
+  try {
+    return work();
+  } finally {
+    isMuted = wasMuted;
+  }
+}

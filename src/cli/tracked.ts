@@ -1,0 +1,67 @@
+// The flags that need to know what a build reads: --incremental, --dry-run and --why, and the start of --watch.
+import { MillraceError } from '../base/error.ts';
+import type { App } from '../index.ts';
+import { relative } from '../rebuild/records.ts';
+import { Session } from '../rebuild/session.ts';
+import { why } from '../rebuild/why.ts';
+import type { CommandLine } from './arguments.ts';
+import { findAssemblefile, loadApp } from './assemblefile.ts';
+import { Reporter } from './reporter.ts';
+import { count, forDisplay } from './terminal.ts';
+
+export function explain(output: string): void {
+  console.log(forDisplay(why(output)));
+}
+
+export function startSession({ tasks, options, data, flags }: CommandLine, isIncremental: boolean): Session {
+  const divided = ['jobs', 'shard', 'queue', 'worker'].find((name) => Object.hasOwn(flags, name));
+  const tracked = ['watch', 'serve', 'incremental', 'dry-run'].find((name) => Object.hasOwn(flags, name));
+  if (divided) throw new MillraceError('ARGUMENT_INVALID', `--${divided} cannot be used with --${tracked}`);
+  return new Session({ tasks, options, data, isIncremental, isDry: flags['dry-run'] === true });
+}
+
+export async function load(session: Session, line: CommandLine): Promise<{ app: App; reporter: Reporter }> {
+  const app = await session.load((found) => loadApp(found(findAssemblefile(line)), line));
+  const isDry = line.flags['dry-run'] === true;
+  const reporter = new Reporter(app, line.flags, {
+    wasSkipped: (task) => session.wasSkipped(task),
+    summary: () => (isDry ? 'nothing was written' : summaryOf(session)),
+  });
+  return { app, reporter };
+}
+
+export async function buildOnce(line: CommandLine): Promise<void> {
+  const isIncremental = line.flags.incremental === true;
+  const session = startSession(line, isIncremental);
+  const { reporter } = await load(session, line);
+  const build = async () => {
+    await session.build();
+    if (line.flags['dry-run']) console.log(forDisplay(forecastOf(session, isIncremental)));
+  };
+  try {
+    await reporter.follow(build(), 0);
+  } finally {
+    session.save();
+  }
+}
+
+function summaryOf({ outputs: { written, removed }, tasks, rendered }: Session): string {
+  const all =
+    tasks.length === 1 ? tasks[0]!.outputs.size : new Set(tasks.flatMap((task) => [...task.outputs.keys()])).size;
+  const parts = [
+    `${count(written.size, 'file')} written`,
+    all > written.size && `${all - written.size} unchanged`,
+    removed.size > 0 && `${removed.size} removed`,
+  ];
+  return `${parts.filter(Boolean).join(', ')}; ${count(rendered, 'page')} rendered`;
+}
+
+function forecastOf({ outputs: { written, removed }, observer }: Session, isIncremental: boolean): string {
+  const byTasks = [...observer.touched].filter(([, how]) => how !== 'mkdir');
+  const lines = [
+    ...[...written].sort().map((file) => `write  ${relative(file)}`),
+    ...[...removed].sort().map((file) => `remove ${relative(file)}${isIncremental ? '' : ' (with --incremental)'}`),
+    ...byTasks.map(([file, how]) => `${how === 'remove' ? 'remove' : 'write '} ${relative(file)} (by a task itself)`),
+  ];
+  return lines.join('\n') || 'Every file is up to date.';
+}

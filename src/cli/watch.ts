@@ -1,0 +1,99 @@
+// `--watch` is two processes. This one serves and stays; the builder is replaced whenever the assemblefile changes,
+// since that is the only way to make Node forget a module.
+import { type ChildProcess, fork } from 'node:child_process';
+import path from 'node:path';
+import { type ErrorDetails, MillraceError } from '../base/error.ts';
+import { FolderWatch } from '../rebuild/folder-watch.ts';
+import type { DevServer } from '../server/index.ts';
+import type { CommandLine } from './arguments.ts';
+import { packageRoot } from './installation.ts';
+import { printError } from './print-error.ts';
+import { paint } from './terminal.ts';
+
+/** Set for the builder: to `first` or to `again`. */
+export const BUILDER = 'MILLRACE_BUILDER';
+
+export type SentError = Omit<ErrorDetails, 'errors'> & {
+  code: string;
+  reason: string;
+  errors?: SentError[] | undefined;
+};
+
+export type Message =
+  | { type: 'building' }
+  | { type: 'built'; changed: string[]; roots: string[]; basePath: string | undefined }
+  | { type: 'failed'; error: SentError }
+  | { type: 'watching'; folders: string[] }
+  | { type: 'restart' };
+
+export async function watch(line: CommandLine, words: string[], startedIn: string): Promise<void> {
+  const server = line.flags.serve ? await serve(line) : undefined;
+  let builder: ChildProcess;
+  let folders = [process.cwd()];
+  let url: string | undefined;
+  const announce = () => {
+    if (server && url !== server.url) console.log(`${paint('bold', 'Serving')} ${(url = server.url)}`);
+  };
+
+  const start = (turn: 'first' | 'again') => {
+    let isRestarting = false;
+    const env = { ...process.env, [BUILDER]: turn };
+    builder = fork(path.join(packageRoot, 'bin/millrace.js'), words, { cwd: startedIn, env });
+    builder.on('message', (message: Message) => {
+      if (message.type === 'restart') isRestarting = true;
+      else if (message.type === 'watching') folders = message.folders;
+      else if (message.type === 'building') server?.building();
+      else if (message.type === 'failed') server?.failed(revive(message.error));
+      else if (message.type === 'built') {
+        server?.serve(message.roots, message.basePath);
+        server?.built(message.changed);
+      }
+      if (message.type === 'built' || message.type === 'failed') announce();
+    });
+    builder.on('close', (code, signal) => {
+      if (isRestarting) return start('again');
+      // Ctrl+C reaches both processes.
+      if (signal === 'SIGINT') return;
+      const error = new MillraceError('BUILD_CRASHED', `The build ended with ${signal ?? `exit code ${code}`}`, {
+        hint: 'It starts again after the next change.',
+      });
+      printError(error, false);
+      server?.failed(error);
+      announce();
+      afterNextChange(folders, () => start('again'));
+    });
+  };
+
+  server?.building();
+  start('first');
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => {
+      const leave = () => process.exit(0);
+      if (builder.exitCode !== null || builder.signalCode !== null) leave();
+      builder.removeAllListeners('close').on('exit', leave).kill('SIGTERM');
+      // A builder that is busy hears no signal.
+      setTimeout(() => builder.kill('SIGKILL'), 2000);
+    });
+  }
+}
+
+async function serve({ flags: { port, host } }: CommandLine): Promise<DevServer> {
+  if (port !== undefined && !(/^\d+$/.test(String(port)) && Number(port) < 2 ** 16))
+    throw new MillraceError('ARGUMENT_INVALID', `--port is a number up to 65535, not "${port}"`);
+  const { startServer } = await import('../server/index.ts');
+  return startServer({ port: port === undefined ? undefined : Number(port), host: host as string | undefined });
+}
+
+function afterNextChange(folders: string[], then: () => void): void {
+  const keepAlive = setInterval(() => {}, 2 ** 30);
+  const watcher = new FolderWatch(() => {
+    watcher.set([]);
+    clearInterval(keepAlive);
+    setTimeout(then, 50);
+  });
+  watcher.set(folders);
+}
+
+function revive({ code, reason, errors, ...details }: SentError): MillraceError {
+  return new MillraceError(code, reason, { ...details, errors: errors?.map(revive) });
+}

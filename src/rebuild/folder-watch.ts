@@ -1,0 +1,58 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isOwnName } from '../tracking/disk.ts';
+import { unseen } from '../tracking/hooks.ts';
+import { isInside } from './records.ts';
+
+/** Says when something may have changed in a set of folders. What did is for the caller to find out. */
+export class FolderWatch {
+  readonly #watchers = new Map<string, { watcher: fs.FSWatcher; inode: string }>();
+  readonly #onEvent: () => void;
+
+  constructor(onEvent: () => void) {
+    this.#onEvent = onEvent;
+  }
+
+  get folders(): string[] {
+    return [...this.#watchers.keys()];
+  }
+
+  /** For a folder that is missing, the nearest above it is watched. None keeps the process alive. */
+  set(folders: Iterable<string>): void {
+    unseen(() => {
+      const wanted = new Map([...new Set(folders)].map(nearestExisting));
+      for (const [folder, { watcher, inode }] of this.#watchers) {
+        // A folder that was replaced is another one to the system.
+        if (wanted.get(folder) === inode) continue;
+        watcher.close();
+        this.#watchers.delete(folder);
+      }
+      for (const [folder, inode] of wanted) {
+        // Those above the project are busy with other things.
+        if (!this.#watchers.has(folder) && !isInside(process.cwd(), folder)) this.#watch(folder, inode);
+      }
+    });
+  }
+
+  #watch(folder: string, inode: string): void {
+    try {
+      const watcher = fs.watch(folder, { persistent: false }, (_event, name) => {
+        if (!isOwnName(name ?? '')) this.#onEvent();
+      });
+      this.#watchers.set(folder, { watcher: watcher.on('error', this.#onEvent), inode });
+    } catch {
+      // The system has no more watchers to give. Polling finds the change a little later.
+    }
+  }
+}
+
+function nearestExisting(start: string): [folder: string, inode: string] {
+  for (let folder = start || path.sep; ; folder = path.dirname(folder)) {
+    try {
+      const stat = fs.statSync(folder);
+      if (stat.isDirectory()) return [folder, `${stat.ino}:${stat.birthtimeMs}`];
+    } catch {
+      if (folder === path.dirname(folder)) return [folder, ''];
+    }
+  }
+}

@@ -1,0 +1,75 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { ChildProcess } from 'node:child_process';
+import type { Steps } from '../base/steps.ts';
+import type { Recording } from '../tracking/recording.ts';
+import type { TaskRecord } from './records.ts';
+
+/** A task while it runs. */
+export class Run {
+  isActive = true;
+  /** Whether it took files from a glob. */
+  hasSource = false;
+  /** Whether a source of it leaves out files by their time. */
+  filtersByTime = false;
+  hasRendered = false;
+  hasRemoved = false;
+  hasSettledIn = false;
+  hasSpared = false;
+  /** The outputs of the files that it left out. */
+  readonly spared = new Set<string>();
+  /** Whether another file went to one of those, which only a full run reports properly. */
+  hasCollided = false;
+  readonly children: ChildProcess[] = [];
+  readonly written = new Set<string>();
+  /** The last render of each source file. */
+  readonly pages = new Map<string, { name: string; reason: string | undefined }>();
+
+  readonly id: string;
+  readonly record: TaskRecord;
+  readonly last: TaskRecord | undefined;
+  readonly reason: string;
+  /** Whether nothing has changed for it but some of its own files. */
+  readonly maySpare: boolean;
+
+  constructor(id: string, record: TaskRecord, last: TaskRecord | undefined, reason: string, maySpare: boolean) {
+    this.id = id;
+    this.record = record;
+    this.last = last;
+    this.reason = reason;
+    this.maySpare = maySpare;
+  }
+}
+
+/** Whose work is executing, however many callbacks later. */
+export interface Scope {
+  /** Without a run, the assemblefile is loading, or a build is between its tasks. */
+  run?: Run | undefined;
+  isBuild?: boolean;
+  /** The collection, or the data, that is being loaded. */
+  changing?: string | undefined;
+  /** Whether that loading has got as far as the user's middleware. */
+  isInMiddleware?: boolean;
+  isInRender?: boolean;
+  recording?: Recording | undefined;
+  /** Where a glob notes the folders that it walks. */
+  walked?: (file: string, isListed: boolean) => void;
+  /** Millrace's own reading and writing. */
+  isQuiet?: boolean;
+}
+
+export const scopes = new AsyncLocalStorage<Scope>();
+
+export function* within<T>(scope: Scope, steps: Steps<T>): Steps<T> {
+  let step = scopes.run(scope, () => steps.next());
+  while (!step.done) {
+    let resume: () => typeof step;
+    try {
+      const value = yield step.value;
+      resume = () => steps.next(value);
+    } catch (error) {
+      resume = () => steps.throw(error);
+    }
+    step = scopes.run(scope, resume);
+  }
+  return step.value;
+}

@@ -1,0 +1,62 @@
+import { createHash, hash } from 'node:crypto';
+import fs from 'node:fs';
+import type { Data } from '../base/values.ts';
+
+/** 132 bits of SHA-256. */
+const LENGTH = 22;
+const CHUNK_BYTES = 2 ** 20;
+
+export function digestOf(contents: string | Buffer): string {
+  return hash('sha256', contents, 'base64url').slice(0, LENGTH);
+}
+
+/** The same as `digestOf` its bytes, in constant memory. */
+export function digestOfFile(file: string, size: number): string {
+  if (size <= CHUNK_BYTES) return digestOf(fs.readFileSync(file));
+  const [sum, chunk, descriptor] = [createHash('sha256'), Buffer.allocUnsafe(CHUNK_BYTES), fs.openSync(file, 'r')];
+  try {
+    for (let length; (length = fs.readSync(descriptor, chunk)) > 0;) sum.update(chunk.subarray(0, length));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+  return sum.digest('base64url').slice(0, LENGTH);
+}
+
+/** Text that is the same for two values only if they are. It is undefined for an object that has to be looked into. */
+export function tokenOf(value: unknown): string | undefined {
+  if (typeof value === 'string')
+    return value.length > LENGTH || value.includes('\0') ? `#${digestOf(value)}` : `"${value}`;
+  if (typeof value === 'function') return undefined;
+  if (typeof value !== 'object' || value === null) return `${(typeof value)[0]}${String(value as string)}`;
+  // A subclass or a property may change how it prints.
+  if (value instanceof Date)
+    return `@${value.getTime()}${isBareDate(value) ? '' : digestOf(`${String(value)}${JSON.stringify({ ...(value as object) })}`)}`;
+  if (Buffer.isBuffer(value)) return `B${digestOf(value)}`;
+  return value instanceof RegExp || value instanceof URL ? `/${digestOf(String(value))}` : undefined;
+}
+
+function isBareDate(date: Date): boolean {
+  return Object.getPrototypeOf(date) === Date.prototype && Reflect.ownKeys(date).length === 0;
+}
+
+/** The digest of a value and of all that it holds. Apps, collections and views count by their names alone. */
+export function fingerprint(root: unknown): string {
+  const tokens: string[] = [];
+  const seen = new Map<unknown, number>();
+  const waiting = [root];
+  while (waiting.length > 0) {
+    const value = waiting.pop();
+    const token = tokenOf(value);
+    if (token !== undefined) tokens.push(token);
+    else if (seen.has(value)) tokens.push(`=${seen.get(value)}`);
+    else if (typeof value === 'function') tokens.push(`(${Function.prototype.toString.call(value)}`);
+    else if ((value as Data).isBase && !(value as Data).isGroup) tokens.push(`<${(value as Data).key}`);
+    else {
+      seen.set(value, seen.size);
+      const entries = value instanceof Map || value instanceof Set ? [...value.entries()] : Object.entries(value!);
+      tokens.push(`${Array.isArray(value) ? '[' : '{'}${entries.length}`);
+      for (const [key, member] of entries) waiting.push(member, key);
+    }
+  }
+  return digestOf(tokens.join('\0'));
+}
