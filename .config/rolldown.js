@@ -7,6 +7,7 @@ export default {
     cli: 'src/cli/main.ts',
     'write-thread': 'src/files/write-thread.ts',
     'markdown-thread': 'src/plugins/markdown/thread.ts',
+    worker: 'src/cli/worker.ts',
     sideburns: 'src/sideburns.ts',
   },
   platform: 'node',

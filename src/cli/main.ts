@@ -7,6 +7,7 @@ import { helpText } from './flags.ts';
 import { isThisInstallation, localInstallation, manifestOf, packageRoot } from './installation.ts';
 import { printError } from './print-error.ts';
 import { Reporter } from './reporter.ts';
+import { isScaling, runScaling } from './scaling.ts';
 import { taskTree } from './task-tree.ts';
 
 export async function main(words: string[]): Promise<void> {
@@ -36,6 +37,7 @@ async function run(line: CommandLine, words: string[], startedIn: string): Promi
   const { flags } = line;
   if (flags.help) return console.log(helpText());
   if (flags.version) return console.log(manifestOf(packageRoot)?.version);
+  if (isScaling(line)) return runScaling(line, words);
   if (typeof flags.why === 'string') return (await import('./tracked.ts')).explain(flags.why);
   if ((flags.watch || flags.serve) && !flags.tasks) {
     if (process.env.MILLRACE_BUILDER) return (await import('./builder.ts')).buildAndWatch(line);

@@ -1,0 +1,47 @@
+// A task's function cannot be sent to a worker, but its place in the assemblefile can.
+import type { App } from '../app.ts';
+import { MillraceError } from '../base/error.ts';
+import { own } from '../base/values.ts';
+import { compositionOf } from '../tasks/graph.ts';
+import type { Task, TaskFunction } from '../tasks/task.ts';
+
+export interface Address {
+  /** The generators that lead to the task's app. */
+  generators: string[];
+  name: string;
+  /** For a function without a task of its own, its position among those of the named task. */
+  position?: number;
+}
+
+export function addressOf(task: Task, chain: Task[]): Address {
+  const named = chain.at(-1)!;
+  const generators = pathTo(named.app, named.app.base) ?? [];
+  if (named === task) return { generators, name: task.name };
+  return { generators, name: named.name, position: functionsOf(named).indexOf(task.fn!) };
+}
+
+export function runAt(top: App, { generators, name, position }: Address): Promise<void> {
+  const app = generators.reduce<App | undefined>((above, one) => above?.generators.get(one), top);
+  const named = own(app?.tasks, name);
+  const fn = named && (position === undefined ? named.fn : functionsOf(named)[position]);
+  if (!app || !named || !fn) {
+    const hint = 'Define it at the top level of the assemblefile, not inside another task.';
+    throw new MillraceError('TASK_NOT_FOUND', `A worker does not know the task "${name}"`, { hint });
+  }
+  return app.graph.runAlone(position === undefined ? named : { ...named, fn, options: {} }, [named]);
+}
+
+function pathTo(wanted: App, from: App): string[] | undefined {
+  if (wanted === from) return [];
+  for (const name of from.generators.names) {
+    const rest = pathTo(wanted, from.generators.get(name)!);
+    if (rest) return [name, ...rest];
+  }
+  return undefined;
+}
+
+function functionsOf({ deps, fn }: Task): TaskFunction[] {
+  const flatten = (step: string | TaskFunction | undefined): TaskFunction[] =>
+    typeof step === 'function' ? (compositionOf(step)?.steps.flatMap(flatten) ?? [step]) : [];
+  return [...deps, fn].flatMap(flatten);
+}

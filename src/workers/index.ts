@@ -1,0 +1,79 @@
+// `--jobs`, `--shard`, `--queue` and `--worker`. A build without them never loads this folder.
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { App } from '../app.ts';
+import { MillraceError } from '../base/error.ts';
+import { SecondThread } from '../base/second-thread.ts';
+import { Coordinator } from './coordinator.ts';
+import { type Crew, Threads } from './crew.ts';
+import type { Launch } from './messages.ts';
+import { ALL, type Portion } from './portion.ts';
+import type { WorkerSettings } from './queue/worker.ts';
+
+const MAX_JOBS = 1024;
+/** These describe the machine, not the build, and an address may hold a password. */
+const OWN_FLAG = /^(?:--(?:queue|cwd|file)|-f)(=|$)/;
+
+export interface Command {
+  file: string;
+  words: string[];
+  version: string;
+  flags: Partial<Record<'jobs' | 'shard' | 'queue', string | boolean>>;
+}
+
+export interface Scaling {
+  /** Takes charge of the app's next build. */
+  coordinate(app: App): void;
+  close(): Promise<unknown>;
+}
+
+/** Call it before the assemblefile loads, so that threads load theirs meanwhile. */
+export async function startScaling(command: Command): Promise<Scaling> {
+  const { flags, version } = command;
+  const [jobs, whole, launch] = [parseJobs(flags.jobs), parseShard(flags.shard), launchFor(command)];
+  let crew: Crew;
+  if (flags.queue === undefined) {
+    if (jobs && jobs > 1) SecondThread.isAllowed = false;
+    crew = new Threads(launch, whole, jobs ?? 1);
+  } else {
+    if (flags.shard !== undefined) throw new MillraceError('ARGUMENT_INVALID', 'Use --shard or --queue, not both');
+    const [{ connect }, { QueueCrew }] = await Promise.all([
+      import('./queue/connection.ts'),
+      import('./queue/crew.ts'),
+    ]);
+    crew = new QueueCrew(await connect(String(flags.queue)), { launch, version, shares: jobs });
+  }
+  return { coordinate: (app) => new Coordinator(app, launch, crew, whole).takeCharge(), close: () => crew.close() };
+}
+
+export async function runWorker(command: Command, output: Pick<WorkerSettings, 'say' | 'warn'>): Promise<void> {
+  const { flags, version } = command;
+  if (flags.queue === undefined || flags.shard !== undefined)
+    throw new MillraceError('ARGUMENT_INVALID', '--worker takes its shares from a queue: --worker --queue redis://…');
+  const settings = { ...output, launch: launchFor(command), version, jobs: parseJobs(flags.jobs) ?? 1 };
+  const [{ connect }, { work }] = await Promise.all([import('./queue/connection.ts'), import('./queue/worker.ts')]);
+  await work(await connect(String(flags.queue)), settings);
+}
+
+function launchFor({ file, words }: Command): Launch {
+  const scratch = path.join(os.tmpdir(), `millrace-${randomUUID()}`);
+  process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
+  const isOwn = (word: string, at: number) => OWN_FLAG.test(word) || OWN_FLAG.exec(words[at - 1] ?? '')?.[1] === '';
+  return { file, scratch, words: words.filter((word, at) => !isOwn(word, at)) };
+}
+
+function parseJobs(typed: string | boolean | undefined): number | undefined {
+  if (typed === undefined) return undefined;
+  if (typed === 'auto') return os.availableParallelism();
+  if (/^[1-9]\d*$/.test(String(typed)) && Number(typed) <= MAX_JOBS) return Number(typed);
+  throw new MillraceError('ARGUMENT_INVALID', `--jobs takes a number from 1 to ${MAX_JOBS} or "auto", not "${typed}"`);
+}
+
+function parseShard(typed: string | boolean | undefined): Portion {
+  if (typed === undefined) return ALL;
+  const [number = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(String(typed))?.slice(1).map(Number) ?? [];
+  if (number >= 1 && number <= count) return { index: number - 1, count };
+  throw new MillraceError('ARGUMENT_INVALID', `--shard takes K/N with K from 1 to N, such as 2/4, not "${typed}"`);
+}

@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { MillraceError, messageOf } from '../../base/error.ts';
+import { performWrite } from '../../files/atomic-write.ts';
+import { OutputFolder } from '../../files/output-folder.ts';
+import type { Dest } from '../../streams/dest.ts';
+import type { Result, Written } from '../messages.ts';
+import { isInside, portableName, rebase } from '../portion.ts';
+import type { Order, SentFile } from './parcels.ts';
+
+/** Writes the files that workers send back for one task. */
+export class Delivery {
+  readonly #dests: Dest[];
+  readonly #order: Order;
+  readonly #folders = new Map<string, OutputFolder>();
+  readonly #umask = process.umask();
+
+  /** `dests` are those that the task made when the coordinator ran it. */
+  constructor(dests: Dest[], order: Order) {
+    this.#dests = dests;
+    this.#order = order;
+  }
+
+  /** A worker may write only where the coordinator's own assemblefile says that the task does. */
+  check({ files, root }: Result): void {
+    for (const file of files) {
+      const [target, base] = [rebase(file.target, root), rebase(file.base, root)];
+      const isNormal = path.resolve(target) === target && path.resolve(base) === base;
+      if (isNormal && this.#allows(this.#dests[file.dest], base, target)) continue;
+      throw new MillraceError(
+        'OUTSIDE_DESTINATION',
+        `A worker sent ${target}, which is outside the task's destination`,
+        {
+          file: rebase(file.source, root),
+          hint: 'Through a queue, a dest with a function or allowOutside reaches only into the project.',
+        },
+      );
+    }
+  }
+
+  /** Tells whether that changed anything. */
+  write({ target, base, dest, isFolder, yields }: Written, sent: SentFile): boolean | undefined {
+    const { dirMode } = this.#dests[dest]!.settings.options;
+    const folderMode = typeof dirMode === 'number' ? dirMode : undefined;
+    const mode = sent.mode & 0o777;
+    try {
+      if (!this.#folders.has(base)) this.#folders.set(base, new OutputFolder(base, folderMode));
+      const folder = this.#folders.get(base)!;
+      if (isFolder) return void folder.ensure(target, mode);
+      folder.ensure(path.dirname(target), folderMode);
+      if (yields && fs.existsSync(target)) return false;
+      const contents = { contents: sent.bytes, original: undefined, size: sent.bytes.length };
+      return performWrite({ ...contents, target, root: base, isNew: false, mode, umask: this.#umask });
+    } catch (cause) {
+      throw new MillraceError('WRITE_FAILED', `Cannot write it: ${messageOf(cause)}`, { file: target, cause });
+    }
+  }
+
+  #allows(dest: Dest | undefined, base: string, target: string): boolean {
+    if (!dest) return false;
+    const { folder, options } = dest.settings;
+    const { cwd = '', allowOutside } = options;
+    if (typeof folder !== 'string' || typeof cwd !== 'string') return this.#isFree(base) && this.#isFree(target);
+    if (base !== path.resolve(cwd, folder)) return false;
+    if (target === base || isInside(base, target)) return true;
+    return (allowOutside === true || target.endsWith('.map')) && this.#isFree(target);
+  }
+
+  /** In the project, and none of its sources, packages or hidden files. */
+  #isFree(file: string): boolean {
+    const name = portableName(process.cwd(), file);
+    const { code, sources } = this.#order;
+    const isReserved = /^\.(?!tmp(?:\/|$))|(?:^|\/)(?:node_modules|\.git)(?:\/|$)|^package\.json$/i.test(name);
+    return !isReserved && !path.isAbsolute(name) && !code.has(name) && !sources.has(name);
+  }
+}

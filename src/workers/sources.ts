@@ -1,0 +1,97 @@
+// Telling whether a worker's checkout would build what the coordinator's does.
+import { hash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { App } from '../app.ts';
+import { MillraceError } from '../base/error.ts';
+import { lazy } from '../base/lazy.ts';
+import { Views } from '../collections/views.ts';
+import { statIfFile } from '../files/read.ts';
+import { STATE } from '../views/state.ts';
+import type { View } from '../views/view.ts';
+import { portableName } from './portion.ts';
+import type { TaskShare } from './task-share.ts';
+import { peek } from './trap.ts';
+
+const inspector = lazy<typeof import('node:inspector')>('node:inspector');
+
+const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
+const OWN_FOLDER = fileURLToPath(new URL('.', import.meta.url));
+const MAX_NAMED = 10;
+
+/** The hash of each file, by its path in the project. */
+export type Digests = Map<string, string | undefined>;
+
+export function digests(files: string[]): Digests {
+  return new Map(files.map((file) => [portableName(process.cwd(), file), digestOf(file)]));
+}
+
+/** The assemblefile, the project's modules that are loaded, and the lockfile. */
+export function codeFiles(assemblefile: string): string[] {
+  const files = Object.keys(createRequire(import.meta.url).cache);
+  // Only the debugger can list the ES modules.
+  const session = new (inspector().Session)();
+  session.connect();
+  session.on('Debugger.scriptParsed', ({ params: { url } }) => {
+    if (url.startsWith('file:')) files.push(fileURLToPath(url));
+    else if (path.isAbsolute(url)) files.push(url);
+  });
+  session.post('Debugger.enable');
+  session.disconnect();
+  const isLocal = (file: string) =>
+    !file.split(path.sep).includes('node_modules') &&
+    !file.startsWith(OWN_FOLDER) &&
+    file !== fs.realpathSync(process.argv[1]!);
+  const lockfiles = LOCKFILES.map((name) => path.resolve(name));
+  return [assemblefile, ...files.filter(isLocal), ...lockfiles].filter(statIfFile);
+}
+
+/** The data files, and those in collections. `streamFiles` holds the files of other tasks too. */
+export function loadedFiles(app: App): string[] {
+  const { streamFiles: _, ...collections } = app.views;
+  const filesOf = (views: Record<string, View>) =>
+    Object.keys(views).flatMap((key) => peek<View>(views, key)?.[STATE].file ?? []);
+  return [...app.dataStore.files, ...Object.values(collections).flatMap(filesOf)];
+}
+
+export function streamedFiles({ sources }: TaskShare): string[] {
+  return [...sources.keys()].filter((file) => path.isAbsolute(file) && statIfFile(file));
+}
+
+/** The files that a share has not needed. Their own shares compare them. */
+export function unreadFiles({ sources }: TaskShare): Set<string> {
+  const unread = [...sources].filter(([file, known]) => known instanceof Views && !peek(known.views, file));
+  return new Set(unread.map(([file]) => file));
+}
+
+/** Says of each file that is not as expected what is wrong with it. */
+export function compare(expected: Digests, used: string[] = [], unread = new Set<string>()): string[] {
+  const changed = [...expected].flatMap(([name, digest]) => {
+    const file = path.resolve(name);
+    const found = unread.has(file) ? digest : digestOf(file);
+    return found === digest ? [] : `${name} ${found === undefined ? 'is missing' : 'differs'}`;
+  });
+  const added = [...new Set(used.map((file) => portableName(process.cwd(), file)))].filter(
+    (name) => !expected.has(name),
+  );
+  return [...changed, ...added.map((name) => `${name} is only in the worker's`)];
+}
+
+export function refusal(differences: string[]): MillraceError {
+  const more = differences.length > MAX_NAMED ? `, and ${differences.length - MAX_NAMED} more` : '';
+  const named = differences.slice(0, MAX_NAMED).join(', ') + more;
+  return new MillraceError(
+    'SOURCES_DIFFER',
+    `The worker on ${os.hostname()} refuses, for its checkout is another: ${named}`,
+    {
+      hint: "Start workers from the coordinator's commit.",
+    },
+  );
+}
+
+function digestOf(file: string): string | undefined {
+  return statIfFile(file) && hash('sha1', fs.readFileSync(file), 'base64url');
+}

@@ -1,0 +1,149 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { Redis } from 'ioredis';
+import { expect, onTestFinished, test } from 'vitest';
+import { execute, root, site } from '../support/site.js';
+import { assemblefile, build, freePort, notes, posts, startCommand, startRedis, startWorker } from './support.js';
+
+const FILES = {
+  ...posts(12, () => '{{shout title}} on {{site.name}}'),
+  'site.json': '{ "name": "a blog" }',
+  'shout.mjs': 'export default (text) => text.toUpperCase();',
+  'assemblefile.mjs': assemblefile(
+    `app.data('site.json');
+     app.helper('shout', shout);
+     // Files beside the sources make one checkout misbehave.
+     app.preWrite(/./, async (file) => {
+       if (fs.existsSync('hang')) await new Promise((resolve) => (note('hanging'), setTimeout(resolve, 600_000)));
+       if (fs.existsSync('crash')) fs.rmSync('crash'), process.exit(1);
+       if (fs.existsSync('same')) file.stem = isFirst ? ((isFirst = false), 'same') : file.stem;
+     });
+     let isFirst = true;
+     const folder = fs.existsSync('stray') ? '../elsewhere' : 'dist';
+     app.task('default', { shard: true }, () => app.src('posts/*').pipe(app.renderFile()).pipe(app.dest(folder)));`,
+    `import shout from './shout.mjs';`,
+  ),
+};
+
+async function failure(url, files = FILES) {
+  const project = site(files);
+  const { code, stderr } = await project.run(['--queue', url, '--jobs', '2']);
+  expect(code, stderr).toBe(1);
+  return { project, stderr };
+}
+
+test('a worker that is killed in mid-job loses nothing', async (context) => {
+  const { url } = await startRedis(context);
+  const doomed = await startWorker({ ...FILES, hang: '' }, url);
+  const project = site(FILES);
+  const coordinator = startCommand(project, ['--queue', url, '--jobs', '3']);
+  await expect.poll(() => notes(doomed.project), { timeout: 30_000 }).toContain('hanging');
+  const heir = await startWorker(FILES, url);
+  doomed.kill('SIGKILL');
+
+  expect(await coordinator.exited, coordinator.output).toBe(0);
+  expect(heir.output.match(/✓ default, share \d of 3/g)).toHaveLength(3);
+  expect(project.tree('dist')).toEqual((await build(FILES)).tree);
+}, 120_000);
+
+test('a job whose thread dies is tried again, and the build leaves no data in Redis', async (context) => {
+  const { url } = await startRedis(context);
+  const worker = await startWorker({ ...FILES, crash: '' }, url);
+  const { output } = await build(FILES, ['--queue', url]);
+  expect(output).toContain('12 files written');
+  expect(worker.output).toContain('share 1 of 1 failed');
+
+  const redis = new Redis(url);
+  onTestFinished(() => redis.disconnect());
+  expect((await redis.keys('*')).filter((key) => /^millrace:|:\d+$/.test(key))).toEqual([]);
+  worker.kill('SIGTERM');
+  expect(await worker.exited).toBe(0);
+});
+
+test.for([
+  ['a page', { 'posts/p3.hbs': 'edited' }, 'posts/p3.hbs differs'],
+  ['an added page', { 'posts/new.hbs': 'new' }, "posts/new.hbs is only in the worker's"],
+  ['a data file', { 'site.json': '{}' }, 'site.json differs'],
+  ['an imported module', { 'shout.mjs': 'throw new Error("ran");' }, 'shout.mjs differs'],
+])('a worker that differs in %s refuses by name', async ([, edits, message], context) => {
+  const { url } = await startRedis(context);
+  await startWorker({ ...FILES, ...edits }, url);
+  const { stderr } = await failure(url);
+  expect(stderr).toContain(message);
+  expect(stderr).toContain('SOURCES_DIFFER');
+});
+
+test("errors come back with the coordinator's paths, and a frame", async (context) => {
+  const { url } = await startRedis(context);
+  const files = { ...FILES, 'posts/p3.hbs': 'fine\n{{> missing}}' };
+  await startWorker(files, url);
+  expect((await failure(url, files)).stderr).toMatch(/^error posts\/p3\.hbs:2[^]*> 2 \| \{\{> missing\}\}/);
+});
+
+test('a collision between shares is found', async (context) => {
+  const { url } = await startRedis(context);
+  await startWorker({ ...FILES, same: '' }, url);
+  expect((await failure(url)).stderr).toMatch(/are both written to dist\/same\.hbs.*OUTPUT_COLLISION/);
+});
+
+test("a file outside the task's destination is not written", async (context) => {
+  const { url } = await startRedis(context);
+  const worker = await startWorker({ ...FILES, stray: '' }, url);
+  const { project, stderr } = await failure(url);
+  expect(stderr).toContain('OUTSIDE_DESTINATION');
+  for (const one of [project, worker.project]) expect(one.list('../elsewhere')).toEqual([]);
+});
+
+test('a queue with no worker is reported, and one that comes in time is used', async (context) => {
+  const { url } = await startRedis(context);
+  await startWorker(FILES, `${url}?name=other`);
+  expect((await failure(`${url}?wait=1`)).stderr).toMatch(/has had no worker for 1 s.*--worker.*NO_WORKER/);
+
+  const coordinator = startCommand(site(FILES), ['--queue', url]);
+  await coordinator.prints('has no worker');
+  await startWorker(FILES, url);
+  expect(await coordinator.exited, coordinator.output).toBe(0);
+});
+
+test.each([[[]], [['--worker']]])('an unreachable Redis is reported without its password %j', async (args) => {
+  const port = await freePort();
+  const { code, stderr } = await site(FILES).run([...args, '--queue', `redis://:secret@127.0.0.1:${port}`]);
+  expect(stderr).toMatch(new RegExp(`^error Cannot reach Redis at redis://127.0.0.1:${port}.*QUEUE_UNREACHABLE]\\s*$`));
+  expect(stderr).not.toContain('secret');
+  expect(code).toBe(1);
+});
+
+test('a wrong password is reported, and the right one works', async (context) => {
+  const { url } = await startRedis(context, '--requirepass', 'right');
+  const withPassword = (password) => url.replace('//', `//:${password}@`);
+  expect((await failure(withPassword('wrong'))).stderr).toMatch(/WRONGPASS.*QUEUE_UNREACHABLE/);
+  await startWorker(FILES, withPassword('right'));
+  await build(FILES, ['--queue', withPassword('right')]);
+});
+
+test('a Redis that goes away in mid-build is reported', async (context) => {
+  const redis = await startRedis(context);
+  const worker = await startWorker({ ...FILES, hang: '' }, redis.url);
+  const coordinator = startCommand(site(FILES), ['--queue', `${redis.url}?wait=2`]);
+  await worker.prints('share 1 of 1');
+  redis.kill('SIGKILL');
+  expect(await coordinator.exited).toBe(1);
+  expect(coordinator.output).toContain('QUEUE_UNREACHABLE');
+});
+
+test('without the optional packages, --queue says how to install them', async () => {
+  const project = site(FILES);
+  const copy = project.path('node_modules/millrace');
+  for (const link of ['../node_modules', 'node_modules/assemble', 'node_modules/millrace'])
+    fs.rmSync(project.path(link));
+  for (const part of ['bin', 'dist', 'package.json'])
+    fs.cpSync(path.join(root, part), path.join(copy, part), { recursive: true });
+  for (const name of Object.keys(JSON.parse(project.read('node_modules/millrace/package.json')).dependencies)) {
+    if (!name.startsWith('@'))
+      fs.symlinkSync(path.join(root, 'node_modules', name), project.path(`node_modules/${name}`), 'junction');
+  }
+  const run = (...args) =>
+    execute(process.execPath, [path.join(copy, 'bin/millrace.js'), ...args], { cwd: project.dir });
+  expect((await run('--queue', `redis://127.0.0.1:${await freePort()}`)).stderr).toContain('npm i -D bullmq ioredis');
+  expect((await run('--jobs', '2')).code).toBe(0);
+});

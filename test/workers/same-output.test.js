@@ -1,0 +1,108 @@
+// Each project is built plainly, on threads, as a matrix and through a queue. All must write the same.
+import { describe, expect, test } from 'vitest';
+import { assemblefile, build, buildMatrix, posts, startRedis, startWorker } from './support.js';
+
+const render = '.pipe(app.renderFile())';
+const write = `.pipe(app.dest('dist'))`;
+const listing = (collection, item) => () =>
+  `{{title}}: {{#${collection}}}{{#each items}}${item} {{/each}}{{/${collection}}}`;
+
+const PROJECTS = {
+  'pages that list streamFiles, beside a binary file': {
+    ...posts(12, listing('streamFiles', '{{data.title}} in {{data.dest}}')),
+    'posts/logo.png': Buffer.from([0x89, 0x50, 0, 0, 0xff]),
+    'assemblefile.mjs': assemblefile(
+      `app.task('default', { shard: true }, () => app.src('posts/*')${render}${write});`,
+    ),
+  },
+  'tags that onLoad gathers, in a loading task': {
+    ...posts(12, () => '{{#each tags}}{{this}}: {{tagged this}} {{/each}}'),
+    'assemblefile.mjs': assemblefile(`
+      const tags = {};
+      app.create('posts');
+      app.onLoad(/hbs/, (view) => view.data.tags.forEach((tag) => (tags[tag] ??= []).push(view.stem)));
+      app.helper('tagged', (tag) => tags[tag].join());
+      app.task('default', { shard: true }, () => void app.posts('posts/*'), () => app.toStream('posts')${render}${write});`),
+  },
+  'a plugin that changes one page before the others list it': {
+    ...posts(12, listing('streamFiles', '{{data.badge}}')),
+    'assemblefile.mjs': assemblefile(`
+      const mark = () => each((file) => file.stem === 'p7' && (file.data.badge = 'featured'));
+      app.task('default', { shard: true }, () => app.src('posts/*').pipe(mark())${render}${write});`),
+  },
+  'later tasks that read paths, output and data of the pages': {
+    ...posts(),
+    'index.hbs': listing('posts', '{{relative}} {{data.length}} {{{content}}}')(),
+    'assemblefile.mjs': assemblefile(`
+      app.create('posts');
+      app.postRender(/posts/, (view) => { view.extname = '.html'; view.data.length = view.content.length; });
+      app.task('posts', { shard: true }, () => app.src('posts/*', { collection: 'posts' })${render}${write});
+      app.task('index', { shard: true }, () => app.src('index.hbs')${render}${write});
+      app.task('list', () => {
+        const lines = Object.values(app.views.posts).map((view) => [view.relative, view.data.length, view.content]);
+        fs.mkdirSync('dist', { recursive: true });
+        fs.writeFileSync('dist/list.json', JSON.stringify(lines));
+      });
+      app.task('default', ['posts', 'index', 'list']);`),
+  },
+  'a later task that renders the same views again': {
+    ...posts(12, () => '{{title}} {{edition}}'),
+    'assemblefile.mjs': assemblefile(`
+      app.pages('posts/*');
+      app.postRender(/./, (view) => void (view.stem += '-out'));
+      const edition = (name) => () => app.toStream('pages').pipe(app.renderFile({ edition: name })).pipe(app.dest('dist/' + name));
+      app.task('web', { shard: true }, edition('web'));
+      app.task('mail', { shard: true }, edition('mail'));
+      app.task('default', ['web', 'mail'], edition('print'));`),
+  },
+  'pages that are generated in a stream, and a plugin that adds files': {
+    ...posts(),
+    'assemblefile.mjs': assemblefile(`
+      const rows = () => Readable.from(Array.from({ length: 9 }, (_, n) => app.view({ path: 'r' + n + '.hbs', content: '{{n}}', data: { n } })));
+      const more = () => new Transform({
+        objectMode: true,
+        transform(file, _, done) { this.push(app.view({ path: 'print-' + file.basename, content: file.content, data: file.data })); done(null, file); },
+        flush: (done) => done(null, app.view({ path: 'about.html', content: 'About' })),
+      });
+      app.task('rows', { shard: true }, () => rows()${render}${write});
+      app.task('posts', { shard: true }, () => app.src('posts/*').pipe(more())${render}${write});
+      app.task('default', app.parallel('rows', 'posts'));`),
+  },
+  'copies, streamed contents, source maps and a generator': {
+    ...posts(),
+    'posts/deep/er/note.txt': 'note',
+    'a.css': 'a { top: 0 }',
+    'assemblefile.mjs': assemblefile(`
+      app.register('files', (sub) => {
+        sub.task('copy', () => sub.copy('posts/**', 'dist/copies'));
+        sub.task('stream', () => sub.src('posts/*.hbs', { buffer: false }).pipe(sub.dest(() => 'dist/streams')));
+        sub.task('css', () => sub.src('*.css', { sourcemaps: true }).pipe(sub.dest('dist/css', { sourcemaps: '../maps' })));
+        sub.task('default', { shard: true }, ['copy', 'stream', 'css']);
+      });
+      app.task('default', ['files']);`),
+  },
+};
+
+describe.each(Object.entries(PROJECTS))('%s', (_, files) => {
+  let expected;
+  const plain = async () => {
+    expected ??= (await build(files)).tree;
+    expect(Object.keys(expected).length).toBeGreaterThanOrEqual(12);
+    return expected;
+  };
+
+  test('--jobs', async () => {
+    expect((await build(files, ['--jobs', '3'])).tree).toEqual(await plain());
+  });
+
+  test('--shard', async () => {
+    expect((await buildMatrix(files, 2)).tree).toEqual(await plain());
+  });
+
+  test('--queue', async (context) => {
+    const { url } = await startRedis(context);
+    const worker = await startWorker(files, url);
+    expect((await build(files, ['--queue', url, '--jobs', '2'])).tree).toEqual(await plain());
+    expect(worker.project.list('dist')).toEqual([]);
+  });
+});
