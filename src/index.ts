@@ -1,6 +1,7 @@
 import type { AppOptions } from './app.ts';
 import type { AddView, AddViews } from './collections/catalog.ts';
 import { Assemble, setup } from './compat/assemble.ts';
+import { Assemble06 } from './compat/assemble-06.ts';
 import { callable } from './compat/constructors.ts';
 import { withSingleton } from './compat/singleton.ts';
 import { checks, utils } from './compat/statics.ts';
@@ -22,14 +23,15 @@ interface Constructor {
   readonly prototype: Assemble;
   /** Makes an ES5 constructor inherit from this one. */
   extend(Child: object): void;
-  /** Makes an app in the style of assemble 0.6. */
-  init(options?: AppOptions): App;
 }
 
-const statics = { ...named, ...checks, setup, utils };
+/** Makes an app in the style of assemble 0.6. */
+const init = (options?: AppOptions) => new Assemble06(options) as Assemble06 & App;
+
+const statics = { ...named, ...checks, init, setup, utils };
 
 /** Makes an app. It has every named export as a property, and doubles as the app of assemble 0.6. */
-const assemble = withSingleton(Object.assign(callable(Assemble), statics)) as unknown as Constructor &
+const assemble = withSingleton(Object.assign(callable(Assemble), statics), Assemble06) as unknown as Constructor &
   typeof statics &
   Omit<Assemble, keyof typeof statics>;
 

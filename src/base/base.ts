@@ -2,7 +2,17 @@ import { Emitter } from './emitter.ts';
 import { MillraceError } from './error.ts';
 import { isDescriptor } from './is-descriptor.ts';
 import { type OptionMethod, optionMethod } from './options.ts';
-import { type Data, defineHidden, getPath, isObject, type KeyPath, type Loose, setPath, splitPath } from './values.ts';
+import {
+  type Data,
+  defineHidden,
+  getPath,
+  isObject,
+  isPlainObject,
+  type KeyPath,
+  type Loose,
+  setPath,
+  splitPath,
+} from './values.ts';
 
 /** Runs at once on what it is given to. A function that it returns runs on each collection or view below. */
 export type Plugin<Target = Loose> = (this: Target, target: Target, ...rest: Loose[]) => unknown;
@@ -56,10 +66,11 @@ export class Base extends Emitter {
     return typeof getPath(this.options, key) === 'boolean';
   }
 
-  /** Sets a property of this object itself, by its dotted path. */
+  /** Sets a property of this object itself, by its dotted path. A plain object extends the one that is there. */
   set(key: KeyPath | Data, value?: unknown): this {
     if (isObject(key)) return this.visit('set', key);
-    setPath(this, key, value);
+    const old: unknown = getPath(this, key);
+    setPath(this, key, isPlainObject(old) && isPlainObject(value) ? { ...old, ...value } : value);
     return this.emit('set', key, value);
   }
 

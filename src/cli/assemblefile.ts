@@ -56,7 +56,8 @@ export async function loadApp(file: string, line: CommandLine): Promise<App> {
 function configure(app: App, { tasks, options, data }: CommandLine): App {
   const { cwd, ...rest } = options;
   // The process has changed to that folder already.
-  app.option({ ...rest, ...(cwd && { cwd: process.cwd() }), tasks: tasks.length > 0 ? tasks : ['default'] });
+  app.cache.argv = { ...rest, ...(cwd && { cwd: process.cwd() }), tasks: tasks.length > 0 ? tasks : ['default'] };
+  app.option(app.cache.argv);
   return app.data(data);
 }
 

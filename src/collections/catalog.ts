@@ -6,6 +6,7 @@ import { announce } from '../base/failures.ts';
 import type { Steps } from '../base/steps.ts';
 import { type Data, defineHidden, isObject, type Loose, own, setOwn } from '../base/values.ts';
 import type { Globs } from '../files/find.ts';
+import { addHelper } from '../render/helper-tables.ts';
 import { singularHelper, viewHelper } from '../render/view-helpers.ts';
 import { tracker } from '../tracking/hooks.ts';
 import { isHeld, rewind } from '../views/checkpoint.ts';
@@ -18,8 +19,10 @@ import { Container, type FileInput, readIfEmpty } from './container.ts';
 import { List } from './list.ts';
 import type { LoadOptions } from './loader.ts';
 import { Loading } from './loading.ts';
-import { callableCollection, inflect, listHelper } from './methods.ts';
+import { collectionMethods, inflect, listHelper } from './methods.ts';
 import { type CollectionOptions, type Parent, Views } from './views.ts';
+
+const RESERVED = new Set(['options', 'engines', 'tasks', 'inflections', 'viewTypes']);
 
 /** `app.pages`: it adds views, and has every method of the collection. */
 export interface AddViews extends Views {
@@ -56,8 +59,14 @@ export abstract class Catalog extends Container {
 
   /** Makes a collection, with a method and a helper for its singular and its plural name. */
   create(name: string, options: CollectionOptions = {}): Views {
+    return this.createNamed(name, inflect(name), options);
+  }
+
+  /** @internal */
+  createNamed(name: string, [singular, plural]: [string, string], options: CollectionOptions): Views {
+    if (RESERVED.has(plural))
+      throw new MillraceError('ARGUMENT_INVALID', `A collection cannot be named "${plural}": the app needs that name`);
     this.emit('create', name, options);
-    const [singular, plural] = inflect(name);
     const collection = this.collection(options);
     Object.assign(collection.options, { inflection: singular, plural });
     collection.is(plural);
@@ -70,13 +79,15 @@ export abstract class Catalog extends Container {
       if (names.includes(plural)) names.splice(names.indexOf(plural), 1);
     for (const type of collection.viewType()) (this.viewTypes[type] ??= []).push(plural);
 
-    for (const owner of [this, collection]) {
-      defineHidden(owner, singular, callableCollection(collection, 'addView'));
-      defineHidden(owner, plural, callableCollection(collection, 'addViews'));
+    for (const [key, method] of collectionMethods(collection)) {
+      defineHidden(this, key, method);
+      // A collection of `items` or `views` must keep the members that it works with.
+      if (!(key in collection)) defineHidden(collection, key, method);
     }
     const getter = flagFor(singular).replace('is', 'get');
     if (!(getter in this)) defineHidden(this, getter, (key: string) => this.getView(plural, key));
-    this.helper(plural, listHelper(collection)).asyncHelper(singular, singularHelper(this, collection));
+    addHelper(this._.helpers, plural, listHelper(collection), false);
+    addHelper(this._.helpers, singular, singularHelper(this, collection), true);
     tracker?.adopt(this, collection);
     this.run(collection).emit('postCreate', collection, options);
     return collection;
@@ -131,7 +142,8 @@ export abstract class Catalog extends Container {
     return this.#expect(collection, 'getView').getView(name, rename);
   }
 
-  getViews(collection: string | Record<string, View>): Record<string, View> {
+  getViews(collection: string | Views | Record<string, View>): Record<string, View> {
+    if (collection instanceof Views) return collection.views;
     return isObject(collection) ? collection : this.#expect(collection, 'getViews').views;
   }
 

@@ -80,7 +80,3 @@ export function readIfEmpty(view: Item, cwd = ''): boolean {
 export function expectList(list: unknown): asserts list is Loose[] {
   if (!Array.isArray(list)) throw new MillraceError('ARGUMENT_INVALID', 'expected list to be an array.');
 }
-
-export function looksLikeView(value: unknown): boolean {
-  return !isObject(value) || Buffer.isBuffer(value) || ['content', 'contents', 'path'].some((key) => key in value);
-}

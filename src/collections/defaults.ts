@@ -6,7 +6,7 @@ import { toExtension } from '../engines/engine.ts';
 import { sideburns } from '../engines/sideburns/index.ts';
 import type { Catalog } from './catalog.ts';
 
-const stemOf = (file: string) => path.parse(file).name;
+export const stemOf = (file: string) => path.parse(file).name;
 
 /** What a new app starts with. Returns the extensions that Handlebars got. */
 export function addDefaults(app: Catalog): string[] {

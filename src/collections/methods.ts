@@ -1,9 +1,12 @@
 // What `create` gives an app for each collection.
+import type { AnyFunction } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
-import type { Data } from '../base/values.ts';
+import type { Data, Loose } from '../base/values.ts';
 import type { HelperFunction } from '../engines/job.ts';
+import { isGlob } from '../files/find.ts';
 import { observed } from '../tracking/hooks.ts';
+import { isOneView } from './inputs.ts';
 import { List } from './list.ts';
 import type { Views } from './views.ts';
 
@@ -18,9 +21,21 @@ export function inflect(name: string): [singular: string, plural: string] {
   return known ? [known, `${known}s`] : [inflection().singularize(name), inflection().pluralize(name)];
 }
 
-/** A function that adds to the collection, and otherwise stands for it. */
-export function callableCollection(collection: Views, method: 'addView' | 'addViews'): unknown {
-  const add = (...args: unknown[]): unknown => (collection as Data)[method](...args);
+/** `post` and `posts`. Where one word is both, as `news` is, the arguments decide. */
+export function collectionMethods(collection: Views): [name: string, method: unknown][] {
+  const { inflection: singular, plural } = collection.options;
+  const one = (...args: Loose[]) => collection.addView(...(args as [Loose]));
+  const many = (...args: Loose[]) => collection.addViews(...(args as [Loose]));
+  const either = (...args: Loose[]) => {
+    const [first] = args;
+    return (typeof first === 'string' ? !isGlob(first) : isOneView(first)) ? one(...args) : many(...args);
+  };
+  const adders = singular === plural ? { [plural]: either } : { [singular]: one, [plural]: many };
+  return Object.entries(adders).map(([name, add]) => [name, standingFor(collection, add)]);
+}
+
+/** A function that has every member of the collection too. */
+function standingFor(collection: Views, add: AnyFunction): unknown {
   return new Proxy(add, {
     get(target, key) {
       if (!(key in collection)) return Reflect.get(target, key);

@@ -5,7 +5,7 @@ import { brand, flagFor } from '../base/base.ts';
 import { type Callback, splitCallback } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import type { Steps } from '../base/steps.ts';
-import { type Data, type Loose, own, setOwn, toArray } from '../base/values.ts';
+import { type Data, isObject, type Loose, own, setOwn, toArray } from '../base/values.ts';
 import { type Globs, isGlob } from '../files/find.ts';
 import { statIfFile } from '../files/read.ts';
 import type { DestOptions, Folder } from '../streams/dest.ts';
@@ -15,14 +15,13 @@ import { changing } from '../tracking/hooks.ts';
 import { answersTo } from '../views/match.ts';
 import { STATE } from '../views/state.ts';
 import { View, type ViewType } from '../views/view.ts';
-import { Container, expectList, type FileInput, looksLikeView, readIfEmpty, type RenameKey } from './container.ts';
+import { Container, expectList, type FileInput, readIfEmpty, type RenameKey } from './container.ts';
 import type { Group, Grouping } from './group.ts';
+import { isKeyAndView, isListOfText, isOneView, joinViewTypes, namesSeveral } from './inputs.ts';
 import { List } from './list.ts';
 import { Loader, type LoadOptions } from './loader.ts';
 import { Loading } from './loading.ts';
 import { LongNames } from './long-names.ts';
-
-const VIEW_TYPES = new Set(['renderable', 'partial', 'layout']);
 
 export interface CollectionOptions extends Data {
   viewType?: ViewType | ViewType[];
@@ -96,39 +95,39 @@ export class Views extends Container {
     return view;
   }
 
-  setView(key: FileInput, value?: FileInput): this {
-    this.addView(key as string, value!);
+  /** As `addView`, but returns the collection. */
+  setView(key: FileInput, callback?: Callback<View>): this;
+  setView(key: string, value: FileInput, callback?: Callback<View>): this;
+  setView(...args: Loose[]): this {
+    this.addView(...(args as [FileInput]));
     return this;
   }
 
-  /** Adds the files of a glob, views by key, a list of views, or one view. */
+  /** Adds the files of a glob, views by key, one view, or a list of any of those. */
   addViews(globs: Globs, options?: LoadOptions): this;
   addViews(key: string, view: FileInput): this;
   addViews(views: Record<string, FileInput> | readonly FileInput[] | FileInput): this;
   addViews(views: Loose, second?: Loose): this {
     this.emit('addViews', views);
-    if (typeof views === 'string' && second !== undefined && looksLikeView(second)) return this.setView(views, second);
-    if (
-      typeof views === 'string' ||
-      (Array.isArray(views) && views.length > 0 && views.flat().every((one) => typeof one === 'string'))
-    ) {
-      if (!this.parent && !isGlob(views)) return this.addList(toArray(views));
-      this.#expectApp('glob patterns');
-      this.loaderFor(views, { cwd: this.options.cwd, ...second }).refresh(true);
-    } else if (Array.isArray(views) || views?.isList) this.addList(views, second);
-    else if (views?._isVinyl || typeof views?.path === 'string') this.addView(views);
-    else
-      for (const [key, view] of Object.entries<FileInput>(views?.isViews ? views.views : (views ?? {})))
-        this.addView(key, view);
+    if (isKeyAndView(views, second)) return this.setView(views, second);
+    if (typeof views === 'string' || isListOfText(views)) return this.#addFiles(views, isObject(second) ? second : {});
+    if (Array.isArray(views) || views?.isList) return this.addList(views, second);
+    if (isOneView(views)) return this.setView(views);
+    for (const [key, view] of Object.entries<FileInput>(views?.isViews ? views.views : (views ?? {})))
+      this.addView(key, view);
     return this;
   }
 
   addList(list: readonly Loose[] | List, each?: (item: Loose) => FileInput | void): this {
     const items: unknown = list instanceof List ? list.items : list;
     this.emit('addList', items);
-    if (isGlob(items)) return this.addViews(items as string[]);
+    if (isGlob(items) && isListOfText([items])) return this.#addFiles(items as Globs, {});
     expectList(items);
-    for (const item of items) this.addView((typeof each === 'function' && each(item)) || item);
+    for (const item of items) {
+      const input = (typeof each === 'function' && each(item)) || item;
+      if (namesSeveral(input)) this.addViews(input);
+      else this.addView(input);
+    }
     return this;
   }
 
@@ -170,15 +169,7 @@ export class Views extends Container {
   viewType(types?: ViewType | ViewType[]): ViewType[] {
     const { viewType } = this.options;
     if (types === undefined && Array.isArray(viewType) && viewType.length > 0) return viewType;
-    const wrong = toArray(types).find((type) => !VIEW_TYPES.has(type));
-    if (wrong)
-      throw new MillraceError(
-        'ARGUMENT_INVALID',
-        `Invalid viewType "${wrong}": use "renderable", "partial" or "layout"`,
-      );
-    const all = [...new Set<ViewType>([...toArray<ViewType>(viewType), ...toArray(types)])];
-    if (all.length === 0) all.push('renderable');
-    return (this.options.viewType = all);
+    return (this.options.viewType = joinViewTypes(viewType, types));
   }
 
   viewTypes(types?: ViewType | ViewType[]): ViewType[] {
@@ -260,6 +251,13 @@ export class Views extends Container {
     throw new MillraceError('ARGUMENT_INVALID', `${feature} are supported only by the collections of an app`);
   }
 
+  #addFiles(globs: Globs, options: LoadOptions): this {
+    if (!this.parent && !isGlob(globs)) return this.addList(toArray(globs));
+    this.#expectApp('glob patterns');
+    this.loaderFor(globs, { cwd: this.options.cwd, ...options }).refresh(true);
+    return this;
+  }
+
   #shelve(view: View): void {
     const { plural, inflection = 'view' } = this.options;
     const types = this.viewType();
@@ -275,10 +273,9 @@ export class Views extends Container {
     setOwn(this.views, view.key, view);
     if (types.includes('partial') || types.includes('layout')) this.#longNames.add(view);
     this.run(view);
-    for (const emitter of [this.parent, this]) {
-      emitter?.emit('view', view, this).emit('load', view, this);
-      if (inflection !== 'view') emitter?.emit(inflection, view, this);
-    }
+    for (const emitter of [this.parent, this]) emitter?.emit('view', view, this).emit('load', view, this);
+    // Not on the app, where a collection of `errors` or `tasks` would speak for others.
+    if (inflection !== 'view') this.emit(inflection, view, this);
   }
 
   #load(view: View, callback: Callback<View> | undefined): void {

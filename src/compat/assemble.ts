@@ -1,19 +1,27 @@
 import { App, type AppOptions } from '../app.ts';
 import type { Plugin } from '../base/base.ts';
-import { type Data, defineHidden, type Loose } from '../base/values.ts';
+import { type Data, defineHidden, getPath, type KeyPath, type Loose, toArray } from '../base/values.ts';
+import { stemOf } from '../collections/defaults.ts';
 import type { LoadOptions } from '../collections/loader.ts';
 import type { CollectionOptions } from '../collections/views.ts';
-import type { Globs } from '../files/find.ts';
+import type { EngineInput } from '../engines/engine.ts';
+import { type Globs, isGlob } from '../files/find.ts';
+import type { HelperSet } from '../render/helper-tables.ts';
+import type { Helper } from '../render/templating.ts';
 import type { MiddlewareList, Pattern } from '../routes/route.ts';
+import { addBuiltInPlugins, addCollectionPlugins } from './built-in-plugins.ts';
 import * as classes from './classes.ts';
 import { warnOfGruntOptions } from './grunt-options.ts';
-import { logger } from './logger.ts';
+import { type Logger, logger } from './logger.ts';
+import { type Manifest, readManifest } from './manifest.ts';
 
 const TYPE_FLAGS = { isRenderable: 'renderable', isLayout: 'layout', isPartial: 'partial' } as const;
 const EXPOSED = ['Item', 'View', 'Views', 'Collection', 'List', 'Group'] as const;
 
 /** The app, with the calling styles of assemble's earlier versions. */
 export class Assemble extends App {
+  /** Loads views that belong to no collection, and returns them by key. */
+  declare load: (globs: Globs, options?: LoadOptions) => Record<string, classes.View>;
   declare Item: typeof classes.Item;
   declare View: typeof classes.View;
   declare Views: typeof classes.Views;
@@ -24,9 +32,7 @@ export class Assemble extends App {
   constructor(options?: AppOptions) {
     super(options);
     for (const [name, method] of Object.entries(this.options.mixins ?? {})) this.mixin(name, method);
-    const { plugins } = this.options;
-    // The package assemble-loader stands back where it finds its work done.
-    if (plugins !== false && plugins?.loader !== false) this.define('load', load).isRegistered('assemble-loader');
+    addBuiltInPlugins(this);
     warnOfGruntOptions(this);
     setup(this, 'Templates');
   }
@@ -45,13 +51,36 @@ export class Assemble extends App {
     name: string,
     ...rest: [options?: CollectionOptions] | [plural: string, options?: CollectionOptions]
   ): classes.Views {
-    const [plural, options] = typeof rest[0] === 'string' ? [rest[0], rest[1]] : [name, rest[0]];
-    const types = Object.entries(TYPE_FLAGS).flatMap(([flag, type]) => (options?.[flag] === true ? [type] : []));
-    if (types.length === 0 || options?.viewType) return super.create(plural, options);
-    const renameKey = types.includes('renderable')
-      ? undefined
-      : (this.collectionNamed('partials')?.options.renameKey as Loose);
-    return super.create(plural, { engine: 'hbs', renameKey, ...options, viewType: types });
+    if (typeof rest[0] !== 'string') return super.create(name, withViewTypes(rest[0]));
+    return this.createNamed(name, [name, rest[0]], withViewTypes(rest[1]));
+  }
+
+  override collection(options?: CollectionOptions): classes.Views {
+    return addCollectionPlugins(this, super.collection(options));
+  }
+
+  /** Takes the settings before the engine too. */
+  override setEngine(extensions: string | string[], engine: EngineInput, settings?: Data): this {
+    return typeof settings === 'function' && typeof engine !== 'function'
+      ? super.setEngine(extensions, settings as EngineInput, engine)
+      : super.setEngine(extensions, engine, settings);
+  }
+
+  /** Takes a name before the helpers too, for a group. */
+  override helpers(helpers: HelperSet<Helper<this>>, options?: Data): this {
+    const isGroup = typeof helpers === 'string' && !isGlob(helpers) && Object.values(options ?? {}).some(isFunction);
+    return isGroup ? this.helperGroup(helpers, options!) : super.helpers(helpers, options);
+  }
+
+  /** Reads a property of the app by its dotted path; failing that, the data. */
+  override get(key: KeyPath): Loose {
+    const value: unknown = super.get(key);
+    return value === undefined ? getPath(this.cache.data, key) : value;
+  }
+
+  /** Adds to a list among the app's properties what it does not hold yet. */
+  union(key: KeyPath, values: unknown): this {
+    return this.set(key, [...new Set([...toArray(getPath(this, key)), ...toArray(values)])]);
   }
 
   /** Adds a method to this app. */
@@ -66,12 +95,21 @@ export class Assemble extends App {
     return this;
   }
 
-  get log(): ReturnType<typeof logger> {
+  get log(): Logger {
     return logger(this);
   }
 
   set log(value: Loose) {
     defineHidden(this, 'log', value);
+  }
+
+  /** The project's package.json. */
+  get pkg(): Manifest {
+    return readManifest(this.cwd);
+  }
+
+  set pkg(value: Loose) {
+    defineHidden(this, 'pkg', value);
   }
 }
 
@@ -89,9 +127,14 @@ function expose(target: object, name: string): void {
   });
 }
 
-/** Loads views that belong to no collection, and returns them by key. */
-function load(this: App, globs: Globs, options?: LoadOptions): Record<string, classes.View> {
-  return this.collection().addViews(globs, options).views;
+function isFunction(value: unknown): boolean {
+  return typeof value === 'function';
+}
+
+function withViewTypes(options: CollectionOptions = {}): CollectionOptions {
+  const viewType = Object.entries(TYPE_FLAGS).flatMap(([flag, type]) => (options[flag] === true ? [type] : []));
+  if (viewType.length === 0 || options.viewType) return options;
+  return { engine: 'hbs', ...(!options.isRenderable && { renameKey: stemOf }), ...options, viewType };
 }
 
 /** Calls the option `init<Name>` with the app, if there is one. */

@@ -1,85 +1,52 @@
 // assemble 0.6 exported an app rather than a constructor. The default export doubles as one, made on first use.
-import type { Duplex } from 'node:stream';
-import type { Steps } from '../base/steps.ts';
-import { type Data, defineHidden } from '../base/values.ts';
-import type { Views } from '../collections/views.ts';
-import type { Globs } from '../files/find.ts';
-import { findEngine } from '../render/choose-engine.ts';
-import { RenderFile } from '../streams/render-file.ts';
-import type { SrcOptions } from '../streams/src.ts';
-import { View } from '../views/view.ts';
-import type { Item } from '../views/item.ts';
-import { Assemble } from './assemble.ts';
+import type { Data } from '../base/values.ts';
 
 /** Leads from the default export to its app, if that has been used. */
 export const SINGLETON = Symbol.for('millrace.singleton');
 
-const TABLES = new Set([
-  'page',
-  'pages',
-  'layout',
-  'layouts',
-  'partial',
-  'partials',
-  'getPage',
-  'getLayout',
-  'getPartial',
-  'load',
-  'options',
-  'cache',
-  'views',
-  'viewTypes',
-  'inflections',
-  'engines',
-]);
+/** What a new app has as properties of its own. */
+const FIELDS = [
+  ['page', 'pages', 'getPage', 'layout', 'layouts', 'getLayout', 'partial', 'partials', 'getPartial'],
+  ['options', 'cache', 'views', 'viewTypes', 'inflections', 'engines', 'load', 'base', '_'],
+].flat();
 
-/** Renders what has an engine to `.html`, and passes the rest on. */
-class RenderTemplates extends RenderFile {
-  readonly #app: Assemble;
+/**
+ * A name belongs to the app if the app has been given it, as by `create` or a plugin; or if every app has it and the
+ * constructor has not. Any other name, such as the `then` that `await` looks for, makes no app.
+ */
+export function withSingleton<Constructor extends object>(
+  constructor: Constructor,
+  App: { new (): object; prototype: object },
+): Constructor {
+  let app: Data | undefined;
+  const members = new Set([...FIELDS, ...membersOf(App.prototype)]);
+  const isOfApp = (key: string | symbol): key is string =>
+    typeof key === 'string' && ((app && Object.hasOwn(app, key)) || (members.has(key) && !(key in constructor)));
 
-  constructor(app: Assemble) {
-    super(app, {});
-    this.#app = app;
-  }
-
-  protected override *take(file: Item): Steps {
-    if (file instanceof View && findEngine(this.#app, file)) yield* super.take(file);
-    else this.stream.push(file);
-  }
-
-  protected override *send(file: Item): Steps {
-    file.extname = this.#app.options.ext ?? '.html';
-    yield* super.send(file);
-  }
-}
-
-/** An app whose `src` renders. */
-export class Assemble06 extends Assemble {
-  override src(globs: Globs, options?: SrcOptions, into?: Views): Duplex {
-    const { stream } = new RenderTemplates(this);
-    const files = super.src(globs, options, into);
-    return files.on('error', (error) => stream.destroy(error)).pipe(stream);
-  }
-}
-
-export function withSingleton<Constructor extends object>(constructor: Constructor): Constructor {
-  let app: Assemble06 | undefined;
-  const isOfApp = (key: string) =>
-    (app ? key in app : TABLES.has(key) || key in Assemble.prototype) &&
-    !(key in Function.prototype) &&
-    !/^(?:is[A-Z]\w*|_name)$/.test(key);
+  // A subclass inherits from the export, and gets the statics alone.
   const exported: Constructor = new Proxy(constructor, {
-    get(target, key, receiver) {
+    get(_, key, receiver) {
       if (key === SINGLETON) return app;
-      const isOwnOfApp = typeof key === 'string' && app !== undefined && Object.hasOwn(app, key);
-      if (typeof key !== 'string' || receiver !== exported || (!isOwnOfApp && key in target))
-        return Reflect.get(target, key, receiver);
-      if (!isOfApp(key) && !/^is(?:True|False|Boolean|Registered)$/.test(key)) return undefined;
-      const value: unknown = ((app ??= new Assemble06()) as Data)[key];
-      const isMethod = typeof value === 'function' && !(value as Data).isCollection && Object.keys(value).length === 0;
-      return isMethod ? value.bind(app) : value;
+      if (receiver !== exported || !isOfApp(key)) return Reflect.get(constructor, key, receiver);
+      const value: unknown = (app ??= new App())[key as never];
+      // Unlike `bind`, this keeps the members of `option`, `data` and `pages`.
+      return typeof value === 'function'
+        ? new Proxy(value, { apply: (method, _self, args) => Reflect.apply(method, app, args) })
+        : value;
     },
+    set: (_, key, value, receiver) =>
+      receiver === exported && isOfApp(key)
+        ? Reflect.set((app ??= new App()), key, value)
+        : Reflect.set(constructor, key, value, receiver),
+    has: (_, key) => isOfApp(key) || key in constructor,
   });
-  defineHidden(constructor, 'init', (options?: Data) => new Assemble06(options));
   return exported;
+}
+
+/** Methods and accessors. Flags such as `isAssemble` stay behind, or the export would pass for an app. */
+function membersOf(prototype: object): string[] {
+  if (prototype === Object.prototype) return [];
+  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype));
+  const members = descriptors.filter(([, one]) => !('value' in one) || typeof one.value === 'function');
+  return [...members.map(([name]) => name), ...membersOf(Object.getPrototypeOf(prototype))];
 }

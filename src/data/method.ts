@@ -1,6 +1,16 @@
 import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
-import { type Data, getPath, isObject, type Loose, merged, mergeInto, toArray, updatePath } from '../base/values.ts';
+import {
+  type Data,
+  getPath,
+  isObject,
+  type Loose,
+  merged,
+  mergeInto,
+  splitPath,
+  toArray,
+  updatePath,
+} from '../base/values.ts';
 import { type Globs, isGlob } from '../files/find.ts';
 import { statIfFile } from '../files/read.ts';
 import { unseen } from '../tracking/hooks.ts';
@@ -15,7 +25,9 @@ export interface DataMethod<Owner> {
   (key: string, value: unknown, append?: boolean): Owner;
   (data: Data | Data[]): Owner;
   get(key: string): Loose;
+  has(key: string): boolean;
   set(key: string | Data, value?: unknown): Owner;
+  del(key: string): Owner;
   /** Merges one level deep. */
   extend(key: string | Data, value?: Data): Owner;
   merge(key: string | Data, value?: Data): Owner;
@@ -52,6 +64,16 @@ export function dataMethod<Owner extends HasData>(owner: Owner, store: DataStore
       : changeRoot('extend', [key, ...rest], Object.assign);
   const set = (key: string | Data, value?: unknown) =>
     typeof key === 'string' ? change('set', key, value, () => value) : merge(key);
+  const del = (key: string) => {
+    const [name, ...above] = splitPath(key).reverse() as [string, ...string[]];
+    const parent = above.reverse().map((one) => one.replaceAll('.', '\\.'));
+    const without = (holder: Data) => Object.fromEntries(Object.entries(holder).filter(([other]) => other !== name));
+    store.apply(JSON.stringify(['del', key]), (root) => {
+      if (parent.length === 0) delete root[name];
+      else if (isObject(getPath(root, parent))) updatePath(root, parent, without);
+    });
+    return owner;
+  };
   const union = (key: string, values: unknown) =>
     change('union', key, values, (current) => [...new Set([...toArray(current), ...toArray(values)])]);
 
@@ -88,5 +110,5 @@ export function dataMethod<Owner extends HasData>(owner: Owner, store: DataStore
     if (isObject(value)) return merge(key, value);
     return append ? union(key, value) : set(key, value);
   };
-  return Object.assign(data, { get, set, extend, merge, union });
+  return Object.assign(data, { get, has: (key: string) => get(key) !== undefined, set, del, extend, merge, union });
 }

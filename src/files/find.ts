@@ -16,6 +16,8 @@ export interface FindOptions {
   base?: string;
   /** Uses `cwd` as the base. */
   cwdbase?: boolean;
+  /** @internal Uses `cwd` as the base of paths without wildcards, as assemble's collections do. */
+  keepsFolders?: boolean;
   /** Lets wildcards match names that start with a dot. */
   dot?: boolean;
   ignore?: Globs;
@@ -71,7 +73,8 @@ export function searchDisk(patterns: string[], options: FindOptions): Match[] {
     if (options.allowEmpty === false && rooted.isLiteral && !fs.existsSync(path.join(rooted.folder, rooted.rest))) {
       throw new MillraceError('FILE_NOT_FOUND', 'No such file', { file: path.resolve(cwd, pattern) });
     }
-    for (const file of files) if (!found.has(file)) found.set(file, { path: file, base: fixedBase ?? rooted.folder });
+    const base = fixedBase ?? (rooted.isLiteral && options.keepsFolders ? cwd : rooted.folder);
+    for (const file of files) if (!found.has(file)) found.set(file, { path: file, base });
   }
   return [...found.values()];
 }

@@ -10,6 +10,8 @@ export interface Shelf {
   readonly views: Record<string, View>;
   /** The view that a template means by a name. It never reads the disk. */
   lookUp(name: string): View | undefined;
+  /** As `lookUp`, but failing that it adds the file of that name. */
+  getView(name: string): View | undefined;
   /** The other files that have the same short name as a view. */
   namesakesOf(name: string): View[];
   observes(stage: string): boolean;

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
 import { didYouMean } from '../base/nearest.ts';
 import type { Data } from '../base/values.ts';
@@ -43,6 +44,10 @@ function findLayout(host: Host, name: unknown, user: View): View {
   const isText = typeof name === 'string' || typeof name === 'number';
   const layout = isText ? findSource(host, 'layout', shelves, String(name)) : undefined;
   if (layout) return layout;
+  // As in assemble, a layout that was never loaded may be named by its path. Content cannot leave the project that way.
+  const isInProject = isText && path.resolve(String(name)).startsWith(path.join(process.cwd(), path.sep));
+  const onDisk = isInProject ? shelves[0]?.getView(String(name)) : undefined;
+  if (onDisk) return onDisk;
 
   const place = placeOfKey(user, 'layout');
   if (!isText)

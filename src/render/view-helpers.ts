@@ -23,7 +23,7 @@ interface Finder {
 }
 
 /** `{{partial "name" locals key=value}}`, and the like for every collection. */
-export function singularHelper(host: Host, shelf: Shelf & { getView(name: string): View | undefined }): HelperFunction {
+export function singularHelper(host: Host, shelf: Shelf): HelperFunction {
   const { inflection } = shelf.options;
   const unlisted = (name: string) => {
     tracker?.recorder?.abandon(`it includes the file "${name}", which is in no collection`);

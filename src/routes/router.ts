@@ -46,6 +46,12 @@ export class Router {
     return this;
   }
 
+  /** Adds middleware for every stage of every file, or of those that match. */
+  use(...args: MiddlewareList | [Pattern, ...MiddlewareList]): this {
+    const hasPattern = typeof [args[0]].flat()[0] !== 'function';
+    return this.all(...((hasPattern ? args : [/^/, ...args]) as [Pattern, ...MiddlewareList]));
+  }
+
   param<File>(name: string, handler: ParamHandler<File>): this {
     const key = name.replace(/^:/, '');
     this.#params.set(key, [...(this.#params.get(key) ?? []), handler as ParamHandler]);

@@ -196,8 +196,9 @@ export class Item extends VinylBase {
 }
 
 brand(Item, 'Item', 'item');
-// Some plugins reach past the accessor.
-Object.defineProperty(Item.prototype, '_contents', Object.getOwnPropertyDescriptor(Item.prototype, 'contents')!);
+// Some plugins reach past the accessors.
+for (const name of ['content', 'contents'])
+  Object.defineProperty(Item.prototype, `_${name}`, Object.getOwnPropertyDescriptor(Item.prototype, name)!);
 defineHidden(Item.prototype, 'isFile', true);
 
 export function namedEngine(item: Item): string | undefined {

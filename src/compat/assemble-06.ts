@@ -1,0 +1,106 @@
+import path from 'node:path';
+import type { Duplex } from 'node:stream';
+import type { AppOptions } from '../app.ts';
+import { callBack, splitCallback } from '../base/callbacks.ts';
+import { reportStray } from '../base/failures.ts';
+import type { Steps } from '../base/steps.ts';
+import { defineHidden, getPath, isObject, type KeyPath, type Loose } from '../base/values.ts';
+import { stemOf } from '../collections/defaults.ts';
+import type { CollectionOptions, Views } from '../collections/views.ts';
+import { toExtension } from '../engines/engine.ts';
+import type { Globs } from '../files/find.ts';
+import { findEngine } from '../render/choose-engine.ts';
+import type { Host } from '../render/host.ts';
+import type { Renderable } from '../render/renderer.ts';
+import type { StreamHost } from '../streams/host.ts';
+import { RenderFile } from '../streams/render-file.ts';
+import type { SrcOptions } from '../streams/src.ts';
+import type { Item } from '../views/item.ts';
+import { View } from '../views/view.ts';
+import { Assemble } from './assemble.ts';
+
+/** An app as assemble 0.6 had it. Above all, its `src` renders. */
+export class Assemble06 extends Assemble {
+  constructor(options?: AppOptions) {
+    super(options);
+    this.on('preRender', (view: View) => describeDestination(this, view));
+  }
+
+  /** @internal Views that are rendered by name are kept under their stem too. */
+  override createNamed(name: string, names: [string, string], options: CollectionOptions): Views {
+    const renameKey = this.options.renameKey ?? stemOf;
+    return super.createNamed(name, names, options.isRenderable ? { renameKey, ...options } : options);
+  }
+
+  override src(globs: Globs, options: SrcOptions = {}, into?: Views): Duplex {
+    const files = super.src(globs, options, into);
+    if (options.minimal || this.enabled('minimal config')) return files;
+    const { stream } = new RenderTemplates(this);
+    return files.on('error', (error) => stream.destroy(error)).pipe(stream);
+  }
+
+  /** A callback gets the text, not the view. */
+  override render(view: Renderable, ...rest: unknown[]): Loose {
+    const [[locals], callback] = splitCallback<string>(rest);
+    if (!callback) return super.render(view, locals);
+    return super.render(view, locals, (error, rendered) => callback(error, rendered?.content));
+  }
+
+  /** `get('data')` is all the data. */
+  override get(key: KeyPath): Loose {
+    return getPath(this.cache, key) ?? super.get(key);
+  }
+
+  /** Runs tasks; or, given an object, the plugins on it. */
+  override run(...args: Loose[]): this {
+    return isObject(args[0]) ? super.run(args[0]) : this.start(...args);
+  }
+
+  /** Runs tasks. Without a callback, a failure is printed and fails the process. */
+  start(...args: unknown[]): this {
+    const [tasks, callback] = splitCallback<void>(args);
+    callBack(this.build(tasks), callback ?? ((error) => error && reportStray(error)));
+    return this;
+  }
+}
+
+/** Renders what has an engine to `.html`, leaves out drafts, and passes the rest on. */
+class RenderTemplates extends RenderFile {
+  readonly #app: Host;
+
+  constructor(app: Host & StreamHost) {
+    super(app, {});
+    this.#app = app;
+  }
+
+  protected override *take(file: Item): Steps {
+    if (!(file instanceof View && findEngine(this.#app, file))) this.stream.push(file);
+    else if (file.data.draft !== true) yield* super.take(file);
+  }
+
+  protected override *send(file: Item): Steps {
+    file.extname = outputExtension(this.#app);
+    yield* super.send(file);
+  }
+}
+
+function outputExtension(app: Host): string {
+  return toExtension(app.options.destExt ?? 'html');
+}
+
+/** `dest` becomes the parts of the output's path; `assets` and `public`, the way from there to those folders. */
+function describeDestination(app: Host, view: View): void {
+  const { data, options } = view;
+  const { dest } = data;
+  if (typeof dest !== 'string' || typeof data.path !== 'string') return;
+  const { dir: dirname, name } = path.parse(path.join(dest, view.relative));
+  const ext = outputExtension(app);
+  const basename = name + ext;
+  data.dest = { dest, path: path.join(dirname, basename), dirname, basename, name, extname: ext, ext };
+  defineHidden(data.dest, 'toString', () => dest);
+
+  for (const key of ['assets', 'public']) {
+    const folder: unknown = options[key] ?? app.options[key];
+    if (typeof folder === 'string') data[key] ??= path.relative(dirname, folder).replaceAll(path.sep, '/') || '.';
+  }
+}
