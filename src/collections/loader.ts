@@ -65,7 +65,11 @@ export class Loader implements Collector {
     if (this.#isForStream && !isPlainRead(this.#options)) return;
     // A listing shows a collection's order, and the output its paths, so both have to be assemble's.
     const isCollection = !this.#isForStream;
-    const matches = findFiles(this.#globs, { ...this.#options, inBraceOrder: isCollection, keepsFolders: isCollection });
+    const matches = findFiles(this.#globs, {
+      ...this.#options,
+      inBraceOrder: isCollection,
+      keepsFolders: isCollection,
+    });
     const hadFiles = this.#files.size > 0;
     let hasAdditions = false;
     this.keepOnly(matches);

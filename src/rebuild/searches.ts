@@ -14,8 +14,11 @@ export class Searches {
   }
 
   static signature(globs: string[], options: FindOptions): string {
-    const { cwd = '', base, cwdbase, dot, ignore, nocase, nodir, follow } = options;
-    return JSON.stringify([globs, { cwd: path.resolve(cwd), base, cwdbase, dot, ignore, nocase, nodir, follow }]);
+    const { cwd = '', base, cwdbase, dot, ignore, nocase, nodir, follow, inBraceOrder, keepsFolders } = options;
+    return JSON.stringify([
+      globs,
+      { cwd: path.resolve(cwd), base, cwdbase, dot, ignore, nocase, nodir, follow, inBraceOrder, keepsFolders },
+    ]);
   }
 
   /** With `looksAgain`, nothing that was seen of the folders a moment ago is taken for granted. */
