@@ -3,6 +3,7 @@ import { MillraceError } from '../base/error.ts';
 import { type Data, own } from '../base/values.ts';
 import { type Engine, toExtension } from '../engines/engine.ts';
 import { namedEngine } from '../views/item.ts';
+import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import type { Host } from './host.ts';
 
@@ -25,9 +26,18 @@ export function chooseEngine(host: Host, view: View, locals: Data, method: 'rend
 
 function wantedEngine(host: Host, view: View, locals: Data): string | undefined {
   let name: string | undefined = typeof locals.engine === 'string' ? locals.engine : namedEngine(view);
+  if (name !== undefined && toExtension(name) === '.burger' && isNamedByDataAlone(view, locals)) {
+    const reason = 'Front matter cannot choose the engine "burger", which runs JavaScript';
+    throw new MillraceError('ENGINE_NOT_ALLOWED', reason, { hint: 'Give the file the extension .burger.' });
+  }
   if (name === undefined && !extensionOf(view)) name = host.shelfOf(view)?.options.engine ?? host.options.engine;
   const { resolveEngine } = host.options;
   return typeof resolveEngine === 'function' ? resolveEngine(name ?? extensionOf(view)) : name;
+}
+
+function isNamedByDataAlone(view: View, locals: Data): boolean {
+  const byCode: unknown = locals.engine ?? view[STATE].engine ?? view.options.engine ?? view.locals.engine;
+  return byCode === undefined && path.extname(view.history[0] ?? '').toLowerCase() !== '.burger';
 }
 
 function extensionOf(view: View): string {

@@ -1,10 +1,12 @@
 // The helpers that render one view inside another.
+import path from 'node:path';
 import { deliver, type Done } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import { didYouMean } from '../base/nearest.ts';
 import type { Steps } from '../base/steps.ts';
 import { type Data, isObject, mergeInto } from '../base/values.ts';
 import type { HelperFunction } from '../engines/job.ts';
+import { statIfFile } from '../files/read.ts';
 import { tracker } from '../tracking/hooks.ts';
 import { draftOf } from '../views/checkpoint.ts';
 import type { View } from '../views/view.ts';
@@ -27,7 +29,7 @@ export function singularHelper(host: Host, shelf: Shelf): HelperFunction {
   const { inflection } = shelf.options;
   const unlisted = (name: string) => {
     tracker?.recorder?.abandon(`it includes the file "${name}", which is in no collection`);
-    return shelf.getView(name);
+    return isForeignFile(name) ? undefined : shelf.getView(name);
   };
   const helper = includer(function* (self, [name, locals], hash) {
     host.emit('helper', `${inflection} helper > rendering "${String(name)}"`);
@@ -50,13 +52,9 @@ export function singularHelper(host: Host, shelf: Shelf): HelperFunction {
 /** `{{view "name" "collection" key=value}}`, which prints nothing for an unknown name. */
 export function viewHelper(host: Host & Finder): HelperFunction {
   return includer(function* (self, [name, ...rest], hash) {
-    const view =
-      typeof name === 'string'
-        ? host.find(
-            name,
-            rest.find((arg) => typeof arg === 'string'),
-          )
-        : asView(name);
+    const collection = rest.find((arg) => typeof arg === 'string');
+    const find = (key: string) => (isForeignFile(key) ? findLoaded(host, key) : host.find(key, collection));
+    const view = typeof name === 'string' ? find(name) : asView(name);
     if (!view) return '';
     return yield* renderInside(
       host,
@@ -86,6 +84,16 @@ function* renderInside(host: Host, self: HelperThis, view: View, context: Data):
   const draft = draftOf(view);
   enclosing.set(draft, chain);
   return (yield* render(host, draft, { context })).content;
+}
+
+/** A collection reads a file that is named to it, and one without an extension, such as `.env`, would render. */
+function isForeignFile(name: string): boolean {
+  return path.extname(name) === '' && statIfFile(name) !== undefined;
+}
+
+function findLoaded(host: Host, name: string): View | undefined {
+  const shelves = (['partial', 'layout', 'renderable'] as const).flatMap((type) => host.shelves(type));
+  return shelves.map((shelf) => shelf.lookUp(name)).find(Boolean);
 }
 
 function asView(value: unknown): View | undefined {
