@@ -17,7 +17,9 @@ function describe(error: MillraceError, isVerbose: boolean): string {
   const lines = [`${red('error')} ${forDisplay(error.message)} ${dim(`[${error.code}]`)}`];
   const frame = codeFrame(error);
   if (frame) lines.push(highlight(frame));
-  const thrownAt = placeInUserCode(error.cause) ?? (frame || error.file ? undefined : placeInUserCode(error));
+  // What a parser threw leads only to the call that loaded the file.
+  const thrown = error.code === 'DATA_INVALID' ? undefined : error.cause;
+  const thrownAt = placeInUserCode(thrown) ?? (frame || error.file ? undefined : placeInUserCode(error));
   const ownFrame = thrownAt && !(frame && thrownAt.file === error.file) && codeFrame(thrownAt);
   if (ownFrame) lines.push(dim(`  at ${forDisplay(formatPosition(thrownAt))}`), highlight(ownFrame));
   for (let cause: unknown = error; isVerbose && cause instanceof Error; cause = cause.cause)

@@ -42,16 +42,36 @@ function readRecords(text: string, delimiter: string, refuse: Refuse): string[][
   const trim = delimiter !== '\t';
   const options = { delimiter, trim, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
   try {
-    const records = csvParse().parse(text, options);
+    // The parser makes an Error for each row that is not as wide as the first, and the first may be a title.
+    const records = csvParse()
+      .parse(`${delimiter.repeat(usualWidth(text, options) - 1)}\n${text}`, options)
+      .slice(1);
     return trim ? records : records.map((cells) => cells.map((cell) => (cell.includes('\n') ? cell : cell.trim())));
   } catch (cause) {
-    const { code, records } = cause as CsvParse.CsvError;
+    const { code } = cause as CsvParse.CsvError;
     // The parser gives the line where it gave up, which for an open quote is the last.
-    const sound = records ? csvParse().parse(text, { ...options, to: Number(records) }) : [];
-    const line = sound.reduce((sum, cells) => sum + countLines(cells), 1);
+    const line = lineOfFault(text, options);
     const reason = code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote opens and never closes' : 'text follows a closing quote';
     throw refuse(line, reason, 'Write a quote within a quoted cell twice, as in "a ""b"" c".');
   }
+}
+
+function lineOfFault(text: string, options: CsvParse.Options): number {
+  let line = 1;
+  const count = (cells: string[]) => void (line += countLines(cells));
+  try {
+    csvParse().parse(text, { ...options, on_record: count });
+  } catch {
+    // It stops at the fault again, now with the rows above it counted.
+  }
+  return line;
+}
+
+function usualWidth(text: string, options: CsvParse.Options): number {
+  const widths = csvParse()
+    .parse(text, { ...options, to: 50, skip_empty_lines: true })
+    .map((cells) => cells.length);
+  return widths.sort((a, b) => a - b)[widths.length >> 1] ?? 1;
 }
 
 function countLines(cells: string[]): number {
