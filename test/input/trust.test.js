@@ -1,4 +1,4 @@
-import assemble, { burger } from 'millrace';
+import assemble from 'millrace';
 import { expect, test } from 'vitest';
 import { assemblefile, buildSite, failure } from '../support/input.js';
 import { site } from '../support/site.js';
@@ -53,7 +53,7 @@ test('front matter cannot hand its page to an engine that runs code', async () =
 });
 
 test('the assemblefile can', async () => {
-  const app = assemble().engine('burger', (text, locals, done) => done(null, burger(text, locals)));
+  const app = assemble();
   const page = app.page('a.md', { content: '{| 6 * 7 |}', engine: 'burger' });
   expect((await app.render(page)).content).toBe('42');
 });
