@@ -96,6 +96,13 @@ describe('fences', () => {
     );
   });
 
+  test('keep the labels after their language', async () => {
+    const html = await render('````md file=a.md run title="<x> & y"\n```js file=inner.js\n```\n````\n\n```a b=c```');
+    expect(html).toContain('<pre data-file="a.md" data-title="&lt;x&gt; &amp; y"><code class="hljs language-md">');
+    expect(html).toContain('js file=inner.js');
+    expect(html).toContain('<code>a b=c</code>');
+  });
+
   test('can stay plain', async () => {
     expect(await render('```js\nlet a\n```', { options: { highlight: false } })).not.toContain('hljs');
   });

@@ -49,18 +49,18 @@ const ALIASES: Record<string, string> = {
   yaml: 'yml',
 };
 
-const FENCE = /<pre><code class="language-([^\s"]+)">([^<]*)<\/code><\/pre>/g;
+const FENCE = /(<pre[^>]*>)<code class="language-([^\s"]+)">([^<]*)<\/code><\/pre>/g;
 
 type Highlighter = (code: string) => string;
 const highlighters = new Map<string, Highlighter | undefined>();
 
 /** Marks up the fences whose language highlight.js knows, with its `hljs-` classes. */
 export function highlightFences(html: string): string {
-  return html.replace(FENCE, (whole, language: string, code: string) => {
+  return html.replace(FENCE, (whole, pre: string, language: string, code: string) => {
     const name = language.toLowerCase();
     if (!highlighters.has(name)) highlighters.set(name, load(name));
     const marked = highlighters.get(name)?.(unescape(code));
-    return marked === undefined ? whole : `<pre><code class="hljs language-${language}">${marked}</code></pre>`;
+    return marked === undefined ? whole : `${pre}<code class="hljs language-${language}">${marked}</code></pre>`;
   });
 }
 

@@ -36,7 +36,7 @@ export function shieldCode(source: string, tags: RegExp): { text: string; restor
 }
 
 /** Indented code is left out: before the tags have run, it cannot be told from an indented block of a template. */
-function* codeRanges(source: string): Generator<[number, number]> {
+export function* codeRanges(source: string): Generator<[number, number]> {
   const pending: Node[] = [satteri().markdownToMdast(source, { features: { frontmatter: false } })];
   for (let node; (node = pending.pop());) {
     for (const child of node.children?.toReversed() ?? []) pending.push(child);

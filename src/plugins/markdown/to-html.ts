@@ -1,5 +1,6 @@
 // From text to HTML, with no view or app in sight: arguments and results can cross to another thread.
 import { renderMarkdown } from '../../formats/markdown.ts';
+import { packLabels, unpackLabels } from './fence-labels.ts';
 import { type Heading, identifyHeadings } from './headings.ts';
 import { highlightFences } from './highlight.ts';
 
@@ -15,7 +16,9 @@ export interface Converted {
 }
 
 export function toHtml(text: string, options: HtmlOptions): Converted {
-  return decorate(renderMarkdown(text), options);
+  const packed = options.highlight ? packLabels(text) : text;
+  const html = renderMarkdown(packed);
+  return decorate(packed === text ? html : unpackLabels(html), options);
 }
 
 /** The part that works on the output of any renderer. */
