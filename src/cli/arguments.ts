@@ -29,6 +29,7 @@ function readFlag(word: string, rest: string[]): [name: string, value: string | 
   if (name.startsWith('no-')) return [name.slice(3), false];
   const flag = own<Flag>(FLAGS, name);
   const hasNext = rest[0] !== undefined && !/^--?[^\d]/.test(rest[0]);
+  if (flag?.fallback && !hasNext) return [name, flag.fallback];
   if (flag?.value && !hasNext)
     throw new MillraceError('ARGUMENT_INVALID', `--${name} needs a value: --${name} <${flag.value}>`);
   return [name, hasNext && (!flag || flag.value) ? rest.shift()! : true];

@@ -10,7 +10,7 @@ import type { CommandLine } from './arguments.ts';
 
 const jiti = lazy<typeof import('jiti')>('jiti');
 
-const NAMES = ['assemblefile', 'basefile'].flatMap((stem) =>
+export const NAMES = ['assemblefile', 'basefile'].flatMap((stem) =>
   ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((ext) => `${stem}.${ext}`),
 );
 

@@ -3,12 +3,15 @@ export interface Flag {
   help: string;
   /** The name of its value. Without one it is a switch. */
   value?: string;
+  /** What it stands for when it is given no value. */
+  fallback?: string;
   short?: string;
 }
 
 export const FLAGS = {
   cwd: { value: 'folder', help: 'Change to this folder first' },
   file: { value: 'path', short: 'f', help: 'Use this file instead of assemblefile.ts' },
+  init: { value: 'starter', fallback: 'minimal', help: 'Start a project: blog, docs or minimal' },
   tasks: { short: 'T', help: 'Print the tree of tasks' },
   watch: { short: 'w', help: 'Build again what a change affects' },
   serve: { help: 'Watch, and serve the output with live reload' },

@@ -37,6 +37,7 @@ async function run(line: CommandLine, words: string[], startedIn: string): Promi
   const { flags } = line;
   if (flags.help) return console.log(helpText());
   if (flags.version) return console.log(manifestOf(packageRoot)?.version);
+  if (typeof flags.init === 'string') return console.log((await import('./init.ts')).init(flags.init));
   if (isScaling(line)) return runScaling(line, words);
   if (typeof flags.why === 'string') return (await import('./tracked.ts')).explain(flags.why);
   if ((flags.watch || flags.serve) && !flags.tasks) {

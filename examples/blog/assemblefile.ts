@@ -1,0 +1,36 @@
+import { rmSync } from 'node:fs';
+import assemble, { checkLinks, feed, fingerprints, listings, markdown, permalinks, sitemap } from 'millrace';
+
+const app = assemble({ standardHandlebars: true });
+app.use(markdown());
+// Put the blog's own address here. A path after the host serves it from that folder.
+app.use(permalinks(':dir/:stem/', { base: 'https://example.com/' }));
+app.use(listings({ tags: { of: 'posts', by: 'tags' }, years: { of: 'posts', by: 'year' } }));
+
+app.data('data/*.yml');
+app.layouts('layouts/*.hbs');
+app.partials('partials/*.hbs');
+app.create('posts');
+app.posts('posts/**/*.md', { layout: 'post', permalink: ':year/:slug/' });
+app.pages('pages/**/*.{hbs,md}', { layout: 'base' });
+
+const assets = fingerprints(app);
+
+app.task('assets', () => app.src('assets/**').pipe(assets.hash()).pipe(app.dest('dist')));
+
+app.task('html', ['assets'], () =>
+  app
+    .toStream('posts')
+    .pipe(app.toStream('pages'))
+    .pipe(app.renderFile())
+    .pipe(feed(app, { of: 'posts', title: app.data('site.title'), subtitle: app.data('site.description') }))
+    .pipe(sitemap(app))
+    .pipe(assets.rewrite())
+    .pipe(app.dest('dist')),
+);
+
+app.task('links', () => checkLinks(app, 'dist'));
+app.task('clean', () => rmSync('dist', { recursive: true, force: true }));
+app.task('default', ['html', 'links']);
+
+export default app;

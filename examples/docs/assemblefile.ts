@@ -1,0 +1,19 @@
+import assemble, { checkLinks, docs, listings } from 'millrace';
+
+const app = assemble();
+app.use(docs({ outline: '../../docs/README.md', vars: { name: 'Millrace' } })).use(listings());
+app.layouts('theme/*.burger');
+app.partials('theme/parts/*.burger');
+app.pages('../../docs/**/*.md');
+app.pages('theme/pages/*.burger');
+
+// The manual also links to files of the repository, which this site does not hold.
+app.postRender(/\.html$/, (view) => {
+  view.content = view.content.replace(/<a href="\.\.\/[^"]*">(.*?)<\/a>/gs, '$1');
+});
+
+app.task('html', () => app.toStream('pages').pipe(app.renderFile()).pipe(app.dest('dist')));
+app.task('assets', () => app.copy(['theme/assets/*', '../../docs/**/*.{png,svg}'], 'dist'));
+app.task('default', [app.parallel('html', 'assets')], () => checkLinks(app, 'dist'));
+
+export default app;

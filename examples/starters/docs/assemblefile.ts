@@ -1,0 +1,14 @@
+import assemble, { checkLinks, docs, listings } from 'millrace';
+
+const app = assemble();
+app.use(docs({ outline: 'docs/README.md', vars: { name: 'My project' } })).use(listings());
+app.layouts('theme/*.burger');
+app.partials('theme/parts/*.burger');
+app.pages('docs/**/*.md');
+app.pages('theme/pages/*.burger');
+
+app.task('html', () => app.toStream('pages').pipe(app.renderFile()).pipe(app.dest('dist')));
+app.task('assets', () => app.copy(['theme/assets/*', 'docs/**/*.{gif,jpg,png,svg,webp}'], 'dist'));
+app.task('default', [app.parallel('html', 'assets')], () => checkLinks(app, 'dist'));
+
+export default app;

@@ -1,0 +1,13 @@
+import assemble, { markdown, permalinks } from 'millrace';
+
+const app = assemble({ standardHandlebars: true });
+app.use(markdown()).use(permalinks(':dir/:stem/'));
+app.layouts('layouts/*.hbs');
+
+app.task('html', () =>
+  app.src('pages/**/*.{hbs,md}', { layout: 'base' }).pipe(app.renderFile()).pipe(app.dest('dist')),
+);
+app.task('assets', () => app.copy('assets/**', 'dist'));
+app.task('default', app.parallel('html', 'assets'));
+
+export default app;

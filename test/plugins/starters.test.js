@@ -1,0 +1,95 @@
+import fs from 'node:fs';
+import http from 'node:http';
+import path from 'node:path';
+import { lookup } from 'mrmime';
+import { expect, onTestFinished, test } from 'vitest';
+import { openPage } from '../support/browser.js';
+import { root, site } from '../support/site.js';
+
+const SLOW = 120_000;
+
+async function started(name) {
+  const project = site();
+  expect(await project.run(['--init', name])).toMatchObject({ code: 0, stdout: expect.stringContaining('--serve') });
+  expect(await project.run()).toMatchObject({ code: 0, stderr: '' });
+  return project;
+}
+
+/** Serves a folder on loopback until the test ends. */
+async function serve(folder) {
+  const server = http.createServer((request, response) => {
+    const file = path.join(folder, decodeURI(request.url).replace(/\/$/, '/index.html'));
+    if (fs.existsSync(file)) response.setHeader('content-type', lookup(file)).end(fs.readFileSync(file));
+    else response.writeHead(404).end();
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void server.close());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+test.for(['blog', 'docs', 'minimal'])(
+  'the %s starter builds, needs no other host and fits a phone',
+  { timeout: SLOW },
+  async (name, context) => {
+    const project = await started(name);
+    const page = await openPage(context, { viewport: { width: 360, height: 700 } });
+    const origin = await serve(project.path('dist'));
+    const faults = [];
+    page.on('request', (request) => request.url().startsWith(origin) || faults.push(request.url()));
+    page.on('response', (response) => response.ok() || faults.push(response.url()));
+    page.on('pageerror', (error) => faults.push(error));
+    for (const file of project.list('dist').filter((one) => one.endsWith('.html'))) {
+      await page.goto(`${origin}/${file}`);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth), file).toBe(360);
+    }
+    expect(faults).toEqual([]);
+  },
+);
+
+test('the docs theme has a menu and a search that work', { timeout: SLOW }, async (context) => {
+  const project = await started('docs');
+  const page = await openPage(context, { viewport: { width: 360, height: 700 } });
+  await page.goto(await serve(project.path('dist')));
+  await page.click('text=Menu');
+  await page.click('#sidebar >> text=Publishing');
+  await page.waitForURL(/publishing\.html$/);
+  await page.fill('input', 'light dark');
+  await page.click('.results a');
+  await page.waitForURL(/theme\.html#colours$/);
+  expect(await page.textContent('h1')).toBe('Changing the theme');
+});
+
+test('the manual builds as a site, lists every page, and passes the link check', { timeout: SLOW }, async () => {
+  const project = site();
+  const filter = (file) => path.basename(file) !== 'dist';
+  for (const folder of ['docs', 'examples/docs'])
+    fs.cpSync(path.join(root, folder), project.path(folder), { recursive: true, filter });
+  expect(await project.run(['--cwd', 'examples/docs'])).toMatchObject({ code: 0, stderr: '' });
+  const home = project.read('examples/docs/dist/index.html');
+  const pages = project.list('examples/docs/dist').filter((file) => file.endsWith('.html') && file !== 'index.html');
+  expect(pages.filter((file) => !home.includes(`href="/${file}"`))).toEqual([]);
+});
+
+test('--init alone writes the minimal starter, and leaves a package.json alone', { timeout: SLOW }, async () => {
+  const project = site({ 'package.json': '{}', 'pages/mine.md': 'Mine' });
+  expect((await project.run(['--init'])).stdout).toMatch(/minimal starter .* left your package\.json alone/);
+  expect([project.read('package.json'), project.read('pages/mine.md')]).toEqual(['{}', 'Mine']);
+});
+
+test.each(['assemblefile.js', 'pages/index.md', 'layouts'])(
+  '--init writes nothing where %s exists',
+  async (file) => {
+    const project = site({ [file]: 'Mine' });
+    const before = fs.readdirSync('.');
+    expect(await project.run(['--init'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(path.normalize(file)),
+    });
+    expect([fs.readdirSync('.'), project.read(file)]).toEqual([before, 'Mine']);
+  },
+  SLOW,
+);
+
+test('--init names the nearest starter', { timeout: SLOW }, async () => {
+  expect((await site().run(['--init', 'blgo'])).stderr).toContain('Did you mean "blog"?');
+});
