@@ -60,7 +60,7 @@ export function findFiles(globs: Globs, options: FindOptions = {}): Match[] {
 
 export function searchDisk(patterns: string[], options: FindOptions): Match[] {
   const cwd = path.resolve(options.cwd ?? '');
-  const fixedBase = options.base === undefined ? (options.cwdbase ? cwd : undefined) : path.resolve(options.base);
+  const fixedBase = options.cwdbase ? cwd : options.base === undefined ? undefined : path.resolve(options.base);
   const found = new Map<string, Match>();
 
   for (const [index, pattern] of patterns.entries()) {

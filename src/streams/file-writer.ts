@@ -32,8 +32,9 @@ export class FileWriter {
   *write(file: Item, origin: string, isAwaited: boolean): Steps<Item[]> {
     const options = this.#options;
     const isLink = this.#makesLinks || (file.isNull() && Boolean(file.symlink));
-    const mode = setting(options, 'mode', file) ?? file.stat?.mode;
     const dirMode = setting(options, 'dirMode', file);
+    // A mode that is meant for files would lock a folder.
+    const mode = (file.isDirectory() ? dirMode : setting(options, 'mode', file)) ?? file.stat?.mode;
     const count = (hasChanged: boolean) => this.#outputs.count(hasChanged);
     try {
       let folder = this.#folders.get(file.base);
