@@ -2,7 +2,7 @@ import htmlmin from 'gulp-htmlmin';
 import less from 'gulp-less';
 import assemble from 'millrace';
 
-const app = assemble();
+const app = assemble<'recipe'>({ standardHandlebars: true });
 app.create('recipes');
 
 // Middleware: each page learns its address and the way back to the top, so the site works from any folder.

@@ -10,6 +10,8 @@ export interface TaskOptions extends Data {
   run?: boolean;
   /** Leaves the task out of the command's output. */
   silent?: boolean;
+  /** A stream is not options: give a function that returns it. */
+  pipe?: never;
   /**
    * With `true`, its files are independent, so `--jobs`, `--shard` and `--queue` may divide them among workers, each
    * of which runs its dependencies first. With `false`, it runs once even as such a dependency.
