@@ -2,6 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { App } from '../app.ts';
 import { lazy } from '../base/lazy.ts';
 import type { Awaitable } from '../base/steps.ts';
+import { makesCommonFiles } from '../streams/share.ts';
 import { Item } from '../views/item.ts';
 
 const through2 = lazy<typeof import('through2')>('through2');
@@ -27,9 +28,11 @@ export function stage(take: (file: Item, push: Push) => unknown, end?: (push: Pu
 
 /** A stream of files that are made from nothing. In mid-pipe they follow what comes from upstream. */
 export function generated(app: App, make: () => Awaitable<Record<string, string>>): Duplex {
+  const isWanted = makesCommonFiles();
   const stream = stage(
     (file, push) => push(file),
     async (push) => {
+      if (!isWanted) return;
       for (const [path, content] of Object.entries(await make())) push(new Item({ path, content }));
     },
   );

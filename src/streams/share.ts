@@ -1,11 +1,12 @@
 import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import type { Match } from '../files/find.ts';
-import type { TaskRun } from '../tasks/task-run.ts';
+import { currentRun, type TaskRun } from '../tasks/task-run.ts';
 import type { Item } from '../views/item.ts';
 
 /** What the stages of a sharded task ask of the worker that runs it. A plain build has none. */
 export interface Share {
+  readonly isFirst: boolean;
   /** Hears of each stage as it is made. */
   add(stage: object): void;
   /** Whether a stage passes on a file of its own. */
@@ -21,3 +22,9 @@ export interface Share {
 }
 
 export const shares = new WeakMap<TaskRun, Share>();
+
+/** Whether files that have no source, such as a feed, are made here. In a sharded task, one share makes them. */
+export function makesCommonFiles(): boolean {
+  const run = currentRun();
+  return (run && shares.get(run)?.isFirst) ?? true;
+}

@@ -48,7 +48,9 @@ export class Merge {
     const { log, sources } = this.#share;
     const order = new Map([...sources.keys()].map((source, index) => [source, index]));
     const rank = ({ source }: Written) => order.get(source) ?? order.size;
-    const files = [...log.files, ...this.#files].sort((one, other) => rank(one) - rank(other));
+    const files = [...log.files, ...this.#files].sort(
+      (one, other) => rank(one) - rank(other) || (one.page ?? 0) - (other.page ?? 0),
+    );
     for (const written of files) {
       if (written.isFolder || log.dests[written.dest]?.settings.kind !== 'dest') continue;
       await perform(app.runStageOnce('postWrite', this.#fileOf(written) as View));
@@ -75,7 +77,7 @@ export class Merge {
     if (original?.path === target) return original;
     const file = original instanceof Item ? original.clone({ contents: false }) : new Item({ path: source });
     file[STATE].body = new Body(undefined, target);
-    return Object.assign(file, { base, path: target });
+    return Object.assign(file, { base, path: target, options: { ...file.options, handled: [] } });
   }
 }
 

@@ -31,6 +31,8 @@ export interface Written {
   dest: number;
   /** Only for a file that several shares may have made. */
   digest?: string;
+  /** Orders the pages that come from one source. */
+  page?: number;
   isFolder?: boolean;
   /** `overwrite: false` */
   yields?: boolean;

@@ -4,7 +4,7 @@ import type { Data } from '../base/values.ts';
 import type { Views } from '../collections/views.ts';
 import type { Match } from '../files/find.ts';
 import { Dest } from '../streams/dest.ts';
-import { RenderFile } from '../streams/render-file.ts';
+import { type Expand, RenderFile } from '../streams/render-file.ts';
 import { type Share, shares } from '../streams/share.ts';
 import { Source, type Stage } from '../streams/stage.ts';
 import { follow, type Link, rolesAfter } from '../tasks/pipe-graph.ts';
@@ -45,6 +45,10 @@ export class TaskShare implements Share {
   constructor(settings: ShareSettings) {
     this.#settings = settings;
     this.log = new WriteLog(settings.staging);
+  }
+
+  get isFirst(): boolean {
+    return this.#settings.portion.index === 0;
   }
 
   /** Takes part in the run of the task, or of one that it builds. */
@@ -119,12 +123,27 @@ export class TaskShare implements Share {
     // By where the file was read from, which an earlier task cannot have changed.
     const state = (file as Partial<Item>)[STATE];
     const source = sourceOf(file);
-    const isOurs = holds(this.#settings.portion, state?.checkpoint?.base ?? file.base, source);
+    const { portion } = this.#settings;
+    const isOurs = this.#dividesPages(stage, file) || holds(portion, state?.checkpoint?.base ?? file.base, source);
     this.sources.set(source, file);
     if (!(file instanceof View)) return isOurs;
     if (!isOurs) this.#outsidersOf(stage).add(file);
     else if (!this.#own.has(file)) this.#own.set(file, snapshot(file));
     return isOurs;
+  }
+
+  /** One template may stand for most of a site, so every share takes it, and keeps its part of the pages. */
+  #dividesPages(stage: Stage, file: Item): boolean {
+    const expand: Expand | undefined = file.options?.expand;
+    if (!expand || file.data.paginate == null) return false;
+    if (!this.#renderers.some((renderer) => routeBetween(stage, renderer) === 'direct')) return false;
+    file.options.expand = (view: View) => {
+      view.options.expand = expand;
+      const pages = expand(view);
+      for (const page of pages) this.log.pageOrder.set(page.key, this.log.pageOrder.size);
+      return pages.filter((page) => holds(this.#settings.portion, page.base, page.path));
+    };
+    return true;
   }
 
   #outsidersOf(stage: Stage): Outsiders {

@@ -23,6 +23,8 @@ export function sourceOf(file: Item): string {
 export class WriteLog {
   readonly files: Written[] = [];
   readonly dests: Dest[] = [];
+  /** The position of each page that a template was expanded into, by its key. */
+  readonly pageOrder = new Map<string, number>();
   readonly #staging: string | undefined;
   readonly #outputs = new WeakMap<Body, string>();
 
@@ -42,6 +44,7 @@ export class WriteLog {
 
     const entry: Written = { target: file.path, base: file.base, source, dest: this.dests.indexOf(dest) };
     const body = (file as Partial<Item>)[STATE]?.body;
+    if (this.pageOrder.has(file.key)) entry.page = this.pageOrder.get(file.key)!;
     if (isFolder) entry.isFolder = true;
     if (setting(options, 'overwrite', file) === false) entry.yields = true;
     else if (body && !options.encoding && !options.sourcemaps) this.#outputs.set(body, file.path);

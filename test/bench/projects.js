@@ -131,7 +131,8 @@ app.layouts('templates/layouts/*.hbs');
 const blog = (): NodeJS.ReadWriteStream =>
   app.src('content/**/*.md', { layout: 'post' }).pipe(app.renderFile()).pipe(app.dest('out'));
 app.task('default', blog);
-app.task('sharded', { shard: true }, blog);
+app.task('pages', { shard: true }, () =>
+  app.src('pages/**/*.hbs', { layout: 'post' }).pipe(app.renderFile()).pipe(app.dest('out')));
 export default app;
 `,
   );

@@ -7,7 +7,40 @@ const write = `.pipe(app.dest('dist'))`;
 const listing = (collection, item) => () =>
   `{{title}}: {{#${collection}}}{{#each items}}${item} {{/each}}{{/${collection}}}`;
 
+const blog = (tasks) => ({
+  ...posts(12, (n) => `# Part ${n}\n\nSee [the first](p0.md) of *{{title}}*.`, 'md'),
+  'layouts/base.hbs':
+    '<link rel="stylesheet" href="/site.css">{% body %}{{#if next}}<a href="{{next.url}}">{{next.title}}</a>{{/if}}',
+  'pages/index.hbs':
+    '---\npaginate: { of: posts, size: 2 }\n---\n{{#each pagination.items}}<a href="{{url}}">{{excerpt}}</a>{{/each}}',
+  'pages/tags.hbs':
+    '---\npaginate: { of: posts, by: tags }\n---\n{{group}}: {{#each pagination.items}}<a href="{{url}}">{{title}}</a>{{/each}}',
+  'posts/draft.md': '---\ndraft: true\n---\nNot yet.',
+  'assets/site.css': 'a { color: teal }',
+  'assemblefile.mjs': assemblefile(
+    `app.use(markdown()).use(permalinks(':stem/', { base: 'https://example.com/' })).use(listings());
+     app.layouts('layouts/*');
+     app.create('posts');
+     app.posts('posts/*.md', { layout: 'base', permalink: ':year/:stem/' });
+     app.pages('pages/*', { layout: 'base' });
+     const assets = fingerprints(app);
+     const pages = () => app.toStream('posts').pipe(app.toStream('pages'))${render};
+     const extras = (stream) => stream.pipe(feed(app, { of: 'posts', title: 'Posts' })).pipe(sitemap(app));
+     app.task('clean', () => fs.rmSync('dist', { recursive: true, force: true }));
+     app.task('assets', () => app.src('assets/*').pipe(assets.hash())${write});
+     app.task('links', () => checkLinks(app, 'dist'));
+     ${tasks}`,
+    `import { checkLinks, feed, fingerprints, listings, markdown, permalinks, sitemap } from 'millrace';`,
+  ),
+});
+
 const PROJECTS = {
+  'a blog with listings, tags, hashed assets, a feed and a sitemap': blog(`
+    app.task('html', { shard: true }, ['assets'], () => extras(pages()).pipe(assets.rewrite())${write});
+    app.task('default', ['clean', 'html', 'links']);`),
+  'that blog, with its feed and sitemap in a later task': blog(`
+    app.task('html', { shard: true }, ['assets'], () => pages().pipe(assets.rewrite())${write});
+    app.task('default', ['clean', 'html'], () => extras(app.toStream())${write}, 'links');`),
   'pages that list streamFiles, beside a binary file': {
     ...posts(12, listing('streamFiles', '{{data.title}} in {{data.dest}}')),
     'posts/logo.png': Buffer.from([0x89, 0x50, 0, 0, 0xff]),
@@ -103,6 +136,7 @@ describe.each(Object.entries(PROJECTS))('%s', (_, files) => {
     const { url } = await startRedis(context);
     const worker = await startWorker(files, url);
     expect((await build(files, ['--queue', url, '--jobs', '2'])).tree).toEqual(await plain());
-    expect(worker.project.list('dist')).toEqual([]);
+    // Only a loading task writes into the worker's checkout.
+    expect(worker.project.list('dist').filter((file) => !file.startsWith('site.'))).toEqual([]);
   });
 });

@@ -131,3 +131,24 @@ test('a later task that reads only front matter costs the first shard nothing', 
   expect(notes(built)).toHaveLength(Object.keys(tree).length);
   expect(fs.readFileSync(built.path('titles'), 'utf8').split(',')).toHaveLength(12);
 });
+
+test('the pages of one template are divided too, and one share makes the sitemap', async () => {
+  const files = {
+    'rows.json': JSON.stringify(Array.from({ length: 20 }, (_, n) => ({ name: `row ${n}` }))),
+    'row.hbs': '---\npaginate: { of: rows, each: true }\n---\n{{name}}',
+    'assemblefile.mjs': assemblefile(
+      `app.use(permalinks({ base: 'https://example.com/' })).use(listings()).data('rows.json');
+       app.postWrite(/./, (file) => note(file.relative));
+       app.task('default', { shard: true }, () =>
+         app.src('row.hbs').pipe(app.renderFile()).pipe(sitemap(app)).pipe(app.dest('dist')));`,
+      `import { listings, permalinks, sitemap } from 'millrace';`,
+    ),
+  };
+  const plain = await build(files);
+  const { shards, tree } = await buildMatrix(files, 2);
+  expect(tree).toEqual(plain.tree);
+  const counts = shards.map((shard) => Object.keys(shard.tree).length);
+  expect(counts[0] + counts[1]).toBe(21);
+  expect(Math.min(...counts)).toBeGreaterThan(3);
+  expect(notes((await build(files, ['--jobs', '2'])).project)).toEqual(notes(plain.project));
+});

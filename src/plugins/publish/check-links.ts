@@ -21,6 +21,8 @@ const PAGE = /\.html?$/i;
 /** Fails if a page or style sheet in a folder refers to a file or anchor of the site that is not there. */
 export async function checkLinks(app: App, folder: string, { ignore }: CheckLinksOptions = {}): Promise<void> {
   const site = siteOf(app);
+  if (/^\d+\/(?!1$)\d+$/.test(app.options.shard))
+    return app.warn('Links are not checked in one shard. Check them once the outputs of all shards are together.');
   const root = path.resolve(folder);
   if (!fs.existsSync(root))
     throw new MillraceError('FILE_NOT_FOUND', 'There is no such folder to check', { file: root });
