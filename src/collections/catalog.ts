@@ -75,9 +75,8 @@ export abstract class Catalog extends Container {
     this.#collections.set(plural, collection);
     setOwn(this.views, plural, collection.views);
     setOwn(this.inflections, singular, plural);
-    for (const names of Object.values(this.viewTypes))
-      if (names.includes(plural)) names.splice(names.indexOf(plural), 1);
-    for (const type of collection.viewType()) (this.viewTypes[type] ??= []).push(plural);
+    // A name keeps the types that it had: many projects make `layouts` again without one.
+    for (const type of collection.viewType()) this.viewTypes[type] = [...new Set(this.viewTypes[type]).add(plural)];
 
     for (const [key, method] of collectionMethods(collection)) {
       defineHidden(this, key, method);

@@ -5,9 +5,7 @@ import { stemOf } from '../collections/defaults.ts';
 import type { LoadOptions } from '../collections/loader.ts';
 import type { CollectionOptions } from '../collections/views.ts';
 import type { EngineInput } from '../engines/engine.ts';
-import { type Globs, isGlob } from '../files/find.ts';
-import type { HelperSet } from '../render/helper-tables.ts';
-import type { Helper } from '../render/templating.ts';
+import type { Globs } from '../files/find.ts';
 import type { MiddlewareList, Pattern } from '../routes/route.ts';
 import { addBuiltInPlugins, addCollectionPlugins } from './built-in-plugins.ts';
 import * as classes from './classes.ts';
@@ -66,12 +64,6 @@ export class Assemble extends App {
       : super.setEngine(extensions, engine, settings);
   }
 
-  /** Takes a name before the helpers too, for a group. */
-  override helpers(helpers: HelperSet<Helper<this>>, options?: Data): this {
-    const isGroup = typeof helpers === 'string' && !isGlob(helpers) && Object.values(options ?? {}).some(isFunction);
-    return isGroup ? this.helperGroup(helpers, options!) : super.helpers(helpers, options);
-  }
-
   /** Reads a property of the app by its dotted path; failing that, the data. */
   override get(key: KeyPath): Loose {
     const value: unknown = super.get(key);
@@ -125,10 +117,6 @@ function expose(target: object, name: string): void {
       this.options[name] = value;
     },
   });
-}
-
-function isFunction(value: unknown): boolean {
-  return typeof value === 'function';
 }
 
 function withViewTypes(options: CollectionOptions = {}): CollectionOptions {

@@ -54,6 +54,13 @@ describe('create', () => {
     expect(app.viewTypes).toEqual({ partial: ['partials'], layout: ['layouts'], renderable: ['pages'] });
   });
 
+  test('layouts and partials that are made again stay layouts and partials', async () => {
+    const app = assemble();
+    app.create('layouts').addView('base', '[{% body %}]');
+    app.create('partials').addView('part', 'p');
+    expect((await app.page('a.hbs', { content: '{{> part}}', layout: 'base' }).render()).content).toBe('[p]');
+  });
+
   test('options are copied from the app once, apart from layout', () => {
     const app = assemble({ early: 1 });
     app.create('posts');
