@@ -95,6 +95,22 @@ test('makes a page of each row of data', async () => {
   });
 });
 
+test.each([
+  [['-3', '9.75', '10.5', '1,200.50', '2e4', 'n/a']],
+  [['9,5 €', '9,75 €', '950', '1.200', '1 300,50']],
+  [['part 9', 'Part 10', 'Über', 'zebra']],
+])('sorts the text of a table as people would: %j', async (values) => {
+  const files = { 'data/rows.json': JSON.stringify(values.toReversed().map((value) => ({ value }))) };
+  const body = '{{#each lists.rows}}{{value}};{{/each}}';
+  expect(await home(body, { rows: { sort: 'value' } }, files)).toBe(`${values.join(';')};`);
+});
+
+test('names the row that lacks a part of its permalink', async () => {
+  const body = page('paginate: { of: rows, each: true }\npermalink: :name/');
+  const failure = home(body, {}, { 'data/rows.json': '[{ "name": "a" }, { "Name": "b" }]' });
+  await expect(failure).rejects.toThrow(/Item 2 of "rows": .* It has "Name"/);
+});
+
 test('an empty list still has a first page', async () => {
   const out = await kit({ 'pages/index.hbs': page('paginate: { of: posts, size: 2 }', '{{pagination.count}}') }, [
     listings(),

@@ -33,7 +33,8 @@ interface Node {
 }
 
 export function parseOutline(text: string): Outline {
-  const blocks: Node[] = (satteri().markdownToMdast(text) as Node).children ?? [];
+  // After a pasted no-break space, a dash would start no item.
+  const blocks: Node[] = (satteri().markdownToMdast(text.replaceAll('\u00a0', ' ')) as Node).children ?? [];
   const definitions = new Map(
     blocks.filter((node) => node.type === 'definition').map((node) => [node.identifier, node.url]),
   );

@@ -60,7 +60,12 @@ function rowPage(site: Site, template: View, item: Entry, index: number): View[]
   const { layout: _, permalink: __, engine: ___, ...fields } = row;
   const page = titled(site.variant(template, { ...fields, row }), template, fields);
   const slug = slugify(row.slug || row.key || row.name || row.title || row.value || index + 1);
-  site.place(page, outputFor(site, page, slug));
+  try {
+    site.place(page, outputFor(site, page, slug));
+  } catch (error) {
+    const { code, reason, hint } = toError(error, 'PERMALINK_INVALID');
+    throw new MillraceError(code, `Item ${index + 1} of "${template.data.paginate.of}": ${reason}`, { hint });
+  }
   return [identified(page, slug)];
 }
 

@@ -1,6 +1,7 @@
 import type { DateSettings } from '../dates/format.ts';
 import { dateIn, fieldIn, isBlank } from '../site/fields.ts';
 import { type Entry, PAGE } from './entry.ts';
+import { readNumerals } from './numerals.ts';
 
 type Value = number | string | undefined;
 
@@ -15,23 +16,21 @@ export function sorted<Item extends Entry>(
   let collator: Intl.Collator | undefined;
   const compare = (a: Value, b: Value, sign: number) => {
     if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
-    if (typeof a === 'number' && typeof b === 'number') return sign * (a - b);
+    if (typeof a !== typeof b) return typeof a === 'number' ? -sign : sign;
+    if (typeof a === 'number') return sign * (a - (b as number));
     collator ??= new Intl.Collator([lang ?? settings.locale, 'en'], { numeric: true });
     return sign * collator.compare(String(a), String(b));
   };
 
-  const rows = items.map((item) => ({
-    item,
-    values: fields.map(({ name }) => valueOf(item, name, settings.timeZone)),
-  }));
-  rows.sort((a, b) => {
-    for (let index = 0; index < fields.length; index++) {
-      const order = compare(a.values[index], b.values[index], fields[index]!.sign);
+  const columns = fields.map(({ name }) => readNumerals(items.map((item) => valueOf(item, name, settings.timeZone))));
+  const indexes = [...items.keys()].sort((a, b) => {
+    for (let field = 0; field < fields.length; field++) {
+      const order = compare(columns[field]![a], columns[field]![b], fields[field]!.sign);
       if (order) return order;
     }
     return 0;
   });
-  return rows.map((row) => row.item);
+  return indexes.map((index) => items[index]!);
 }
 
 function valueOf(item: Entry, key: string, timeZone: string): Value {
@@ -39,7 +38,5 @@ function valueOf(item: Entry, key: string, timeZone: string): Value {
   if (isBlank(value)) return undefined;
   if (value instanceof Date || key === 'date' || key === 'updated')
     return dateIn(item, key, timeZone, item[PAGE])!.getTime();
-  // A table's numbers are text.
-  const text = String(value as string);
-  return typeof value === 'number' || /^-?\d+(?:\.\d+)?$/.test(text) ? Number(text) : text;
+  return typeof value === 'number' ? value : String(value as string);
 }

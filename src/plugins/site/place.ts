@@ -69,12 +69,17 @@ function partOf(view: View, key: string, pattern: string, timeZone: string): str
   if (value instanceof Date) return value.toISOString().slice(0, 10);
   if (!isBlank(value) && typeof value !== 'object') return slugify(value);
   const needed = /^(?:year|month|day)$/.test(key) ? 'date' : key;
+  const misspelt = Object.keys(view.data).find(
+    (name) => name !== needed && name.toLowerCase() === needed.toLowerCase(),
+  );
   throw new MillraceError(
     'PERMALINK_INCOMPLETE',
     `The permalink "${pattern}" needs "${needed}", which this page lacks`,
     {
       file: view.history[0],
-      hint: 'Add it to the front matter, or give the page a permalink of its own.',
+      hint: misspelt
+        ? `It has "${misspelt}", and letter case counts.`
+        : 'Add it, or give the page a permalink of its own.',
     },
   );
 }
