@@ -20,6 +20,7 @@ import { type Generator, Generators } from './tasks/generators.ts';
 import { compositionOf, type Dispatcher, TaskGraph } from './tasks/graph.ts';
 import { currentRun } from './tasks/task-run.ts';
 import type { BuildOptions, Composed, Dependency, Task, TaskOptions } from './tasks/task.ts';
+import { type FileWatcher, watch, type WatchOptions } from './tasks/watch.ts';
 import type { View } from './views/view.ts';
 
 export interface AppOptions extends Data {
@@ -105,6 +106,13 @@ export class App extends Catalog {
 
   parallel(...steps: Dependency[]): Composed {
     return this.graph.compose('parallel', steps);
+  }
+
+  /** Runs tasks whenever a file that matches is added, changed or deleted. Close the watcher to stop. */
+  watch(globs: Globs, ...tasks: Dependency[]): FileWatcher;
+  watch(globs: Globs, options: WatchOptions, ...tasks: Dependency[]): FileWatcher;
+  watch(globs: Globs, ...args: unknown[]): FileWatcher {
+    return watch(this, globs, args);
   }
 
   /** Adds a generator: an app of its own, whose tasks run as `name:task`. */

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type MillraceError, toError } from '../base/error.ts';
 import type { App } from '../index.ts';
+import { existingSite } from '../plugins/site/site.ts';
 import type { Found } from '../rebuild/changes.ts';
 import { isInside, relative } from '../rebuild/records.ts';
 import type { Session } from '../rebuild/session.ts';
@@ -99,7 +100,10 @@ function placeOfSite({ tasks }: Session, app: App): { roots: string[]; basePath:
   const folders = new Set(tasks.flatMap((task) => [...task.folders]));
   const roots = [...folders].filter((folder) => !ancestorsOf(folder).some((above) => folders.has(above)));
   const lacksFront = (root: string) => Number(!fs.existsSync(path.join(root, 'index.html')));
-  return { roots: roots.sort((a, b) => lacksFront(a) - lacksFront(b)), basePath: app.options.basePath };
+  return {
+    roots: roots.sort((a, b) => lacksFront(a) - lacksFront(b)),
+    basePath: existingSite(app)?.settings.base.path,
+  };
 }
 
 function ancestorsOf(folder: string): string[] {

@@ -79,6 +79,14 @@ export function searchDisk(patterns: string[], options: FindOptions): Match[] {
   return [...found.values()];
 }
 
+/** For a watcher: the folders that some globs start in, and each as an absolute pattern. */
+export function absolutePatterns(globs: Globs, cwd: string): { folder: string; pattern: string; excludes: boolean }[] {
+  return checkGlobs(globs).map((glob) => {
+    const rooted = root(isNegative(glob) ? glob.slice(1) : glob, cwd);
+    return { folder: rooted.folder, pattern: toAbsolutePattern(rooted), excludes: isNegative(glob) };
+  });
+}
+
 export function checkGlobs(globs: Globs): string[] {
   const patterns = toArray(globs).flat();
   if (globs == null || patterns.some((pattern) => typeof pattern !== 'string' || pattern === '')) {

@@ -6,18 +6,18 @@ import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import type { Views } from '../collections/views.ts';
 import { stockRegistry } from '../engines/handlebars/library.ts';
-import type { FindOptions, Match } from '../files/find.ts';
+import { type FindOptions, type Match, searchDisk } from '../files/find.ts';
 import type { Task } from '../tasks/task.ts';
 import { Disk, MISSING, namesIn } from '../tracking/disk.ts';
 import type { Reading, Witness, Writing as Effect } from '../tracking/fs-spy.ts';
-import type { Recorder, Tracker } from '../tracking/hooks.ts';
+import { type Recorder, type Tracker, unseen } from '../tracking/hooks.ts';
 import { Inputs } from '../tracking/inputs.ts';
 import type { Item } from '../views/item.ts';
 import type { Writing } from './output-log.ts';
 import type { Render } from './page-cache.ts';
 import type { Pass } from './pass.ts';
 import { isInstalled, MODULE } from './project.ts';
-import { isInside } from './records.ts';
+import { isInside, type TaskRecord } from './records.ts';
 import { type Run, type Scope, scopes } from './scope.ts';
 import { Searches } from './searches.ts';
 import { SharedState } from './shared-state.ts';
@@ -41,6 +41,8 @@ export class Observer implements Tracker, Witness {
   readonly entangled = new Set<string>();
   /** Written, or removed, other than by `dest`. */
   readonly touched = new Map<string, Effect>();
+  /** The runs of this process, of which its variables and plugins may remember something. */
+  readonly hasRunHere = new WeakSet<TaskRecord>();
   hasSetupReachedOut = false;
   isSetUp = false;
   pass: Pass | undefined;
@@ -80,6 +82,10 @@ export class Observer implements Tracker, Witness {
     if (scope.run) scope.run.record.isSeparable = false;
   }
 
+  handsOver(what: string, role: 'gives' | 'takes'): void {
+    this.#scope.run?.record[role].add(what);
+  }
+
   find(globs: string[], options: FindOptions): Match[] {
     const scope = this.#scope;
     this.recorder?.abandon('it searches for files');
@@ -90,7 +96,8 @@ export class Observer implements Tracker, Witness {
       if (scope.changing) for (const match of search.matches) inputs.add(this.disk, match.path, true);
     }
     if (scope.changing?.startsWith('data')) for (const match of search.matches) this.dataFiles.add(match.path);
-    return [...search.matches];
+    // A missing file is an error then, which only a real search raises.
+    return options.allowEmpty === false ? unseen(() => searchDisk(globs, options)) : [...search.matches];
   }
 
   runTask(task: Task, work: () => Promise<void>): Promise<void> {
@@ -114,7 +121,8 @@ export class Observer implements Tracker, Witness {
   render(page: Render, work: () => Steps): Steps {
     const scope = this.#scope;
     const { run } = scope;
-    if (!run?.isActive || scope.isInRender || page.request.context) return work();
+    if (page.isBody) this.recorder?.abandon('it renders the body of another page');
+    if (!run?.isActive || (scope.isInRender && !page.isBody) || page.request.context) return work();
     run.hasRendered = true;
     return this.pass!.pages.render(run, scope, page, work);
   }

@@ -29,8 +29,6 @@ export class OutputLog {
   readonly #disk: Disk;
   readonly #counter: Outputs;
   readonly #isDry: boolean;
-  /** Runs in this process, of which a plugin may remember something. */
-  readonly #hasRunHere = new WeakSet<TaskRecord>();
 
   constructor(disk: Disk, counter: Outputs, isDry: boolean) {
     this.#disk = disk;
@@ -86,7 +84,7 @@ export class OutputLog {
   }
 
   /** Keeps the earlier outputs of files that a plugin or an option held back because they are up to date. */
-  keepWithheld({ record, last, filtersByTime, hasRendered }: Run): void {
+  keepWithheld({ record, last, filtersByTime, hasRendered }: Run, mayRemember: boolean): void {
     let used: Set<string> | undefined;
     for (const [file, output] of last?.outputs ?? []) {
       const source = record.sources.files.get(output.source);
@@ -96,9 +94,8 @@ export class OutputLog {
       // gulp-newer looks at the output; gulp-cached remembers the source.
       const wasCompared = record.inputs.files.has(file) || file === output.source;
       const isAsBefore = !hasRendered && last!.sources.files.get(output.source)?.[1] === source[1];
-      if (filtersByTime || wasCompared || (isAsBefore && this.#hasRunHere.has(last!))) record.outputs.set(file, output);
+      if (filtersByTime || wasCompared || (isAsBefore && mayRemember)) record.outputs.set(file, output);
     }
-    if (!record.isSeparable) this.#hasRunHere.add(record);
   }
 
   /** Removes the outputs of an earlier run that no task has claimed, unless somebody has changed them since. */
@@ -135,7 +132,7 @@ export class OutputLog {
 
   #note(run: Run, file: Item, target: string, fact: Fact, hasChanged: boolean, isLink: boolean): void {
     const source = sourceFileOf(file);
-    const page = run.pages.get(source);
+    const page = run.pageOf.get(file) ?? run.pages.get(source);
     const last = run.last?.outputs.get(target);
     const wasRestored = hasChanged && last?.fact[1] === fact[1];
     const reason = wasRestored

@@ -18,7 +18,7 @@ import { describeStep } from './explain.ts';
 import { StoredBody } from './packs.ts';
 import type { Page, PageStore } from './page-store.ts';
 import { relative } from './records.ts';
-import { type Run, type Scope, within } from './scope.ts';
+import { type Run, type Scope, scopes, within } from './scope.ts';
 import { optionsThatCount } from './shared-state.ts';
 
 export interface Render {
@@ -26,7 +26,9 @@ export interface Render {
   view: View;
   engine: Engine;
   request: RenderRequest;
-  isSecondPass: boolean;
+  isSecondPass?: boolean;
+  /** Whether it is only the body, as a listing or a feed shows it. */
+  isBody?: boolean;
 }
 
 /** What the stages note on a view, and the place of the project. */
@@ -53,16 +55,16 @@ export class PageCache {
     const { host, view } = render;
     yield* preparePartials(host);
     const pages = this.#store.of(run.id);
-    const name = this.#nameOf(run, view);
+    const name = this.#nameOf(run, render);
     const [last, own, before] = [pages.get(name), digestOfOwn(render), new Before(view)];
     const resolve = this.#resolver(render);
-    const reason = this.#replay(render, last, own, resolve, run);
-    run.pages.set(sourceFileOf(view), { name, reason });
+    const reason = scopes.run({ ...scope, recording: undefined }, () => this.#replay(render, last, own, resolve, run));
+    if (!render.isBody) run.note(view, sourceFileOf(view), { name, reason });
     if (reason === undefined) return;
 
     before.restore();
     pages.delete(name);
-    this.rendered++;
+    if (!render.isBody) this.rendered++;
     const recording = new Recording(view, resolve);
     try {
       yield* within({ ...scope, isInRender: true, recording }, work());
@@ -75,7 +77,7 @@ export class PageCache {
     const page: Page = { own, steps: this.#store.share(steps), tokens, effects };
     if (recording.obstacle) {
       before.restore();
-      yield* within({ ...scope, isInRender: true }, work());
+      yield* within({ ...scope, isInRender: true, recording: undefined }, work());
     }
     if (!effects) {
       page.obstacle = recording.obstacle ?? 'it keeps more than text in its view';
@@ -139,12 +141,13 @@ export class PageCache {
   }
 
   /** A task may render one source many times, to several paths or even to the same. */
-  #nameOf(run: Run, view: View): string {
+  #nameOf(run: Run, { view, isBody }: Render): string {
     if (!this.#names.has(run)) this.#names.set(run, new Set());
     const taken = this.#names.get(run)!;
     const [source, target] = [sourceFileOf(view), view.path ?? ''].map(relative);
     let name = source === target ? source! : `${source}\n${target}`;
-    if (taken.has(name)) name += `\n${taken.size}`;
+    if (isBody) name += '\nbody';
+    else if (taken.has(name)) name += `\n${taken.size}`;
     taken.add(name);
     return name;
   }

@@ -6,6 +6,7 @@ import type { PageCache } from './page-cache.ts';
 import { type Circumstances, Plan, type Verdict } from './plan.ts';
 import { type BuildRecord, TaskRecord } from './records.ts';
 import { Run, scopes } from './scope.ts';
+import { dependenciesOf } from './task-ids.ts';
 
 export interface PassTools {
   observer: Observer;
@@ -59,6 +60,7 @@ export class Pass {
     this.skipped.delete(task);
     const maySpare = Boolean(verdict.isAboutFiles && last?.isSeparable && !this.#unrest);
     const run = new Run(id, new TaskRecord(task.name, this.#circumstances.command), last, verdict.reason, maySpare);
+    for (const name of dependenciesOf(task)) run.record.takes.add(`the task ${name}`);
     const running = this.#run(run, verdict, work);
     this.running.set(
       run,
@@ -88,7 +90,7 @@ export class Pass {
     const partial = [...this.reached.values()].filter((task) => !whole.includes(task) && task.kind !== 'resident');
     const wanting = partial.filter(
       (task) =>
-        this.ran.some((run) => run.record !== task && this.#plan!.share(run.record, task)) ||
+        this.ran.some((run) => run.record !== task && this.#plan!.needs(run.record, task)) ||
         this.ran.some((run) => run.record === task && (run.hasCollided || !task.isSeparable)) ||
         (task.kind === 'cleaner' && this.ran.some((run) => this.#hasLeftovers(run))),
     );
@@ -126,6 +128,7 @@ export class Pass {
       record.tasks.set(id, now);
       this.reached.set(id, now);
       this.ran.push(run);
+      observer.hasRunHere.add(now);
     }
 
     if (now.kind === 'other' && (verdict.hasNewInput || now.reachesOut)) this.#unrest ??= run.reason;
@@ -138,7 +141,7 @@ export class Pass {
       this.restart ??= `the task "${now.name}" does not do the same a second time`;
     }
     pages.finish(run);
-    outputs.keepWithheld(run);
+    outputs.keepWithheld(run, Boolean(last && observer.hasRunHere.has(last) && last.gives.size > 0));
     if (!last) return;
     if (this.restart) return inherit(now, last);
     const current = [...this.reached.values(), ...[...this.running.keys()].map((other) => other.record)];
@@ -152,6 +155,8 @@ export class Pass {
       const fact = disk.look(file, true);
       if (fact[1] !== MISSING) record.made.set(file, fact);
     }
+    // Its plugins or its middleware may have gathered something for the tasks that depend on it.
+    if (!record.isSeparable) record.gives.add(`the task ${record.name}`);
     const readsPages = [...record.reads.keys()].some((name) => shared.isRenderable(name));
     const hasEffects = record.outputs.size + record.made.size + record.writes.size > 0;
     if (run.hasRemoved && !hasEffects && isFirstToWrite && !record.owed) record.kind = 'cleaner';

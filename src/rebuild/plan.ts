@@ -27,6 +27,8 @@ interface Surroundings {
   disk: Disk;
   searches: Searches;
   shared: SharedState;
+  /** The runs of this process. */
+  hasRunHere: WeakSet<TaskRecord>;
 }
 
 /** Which tasks have to run in one build. Those that share a collection or data run together or not at all. */
@@ -57,16 +59,30 @@ export class Plan {
 
   add(id: string, verdict: Verdict): void {
     const last = this.#last.get(id);
-    const partners = [...this.#last].filter(([other, task]) => other !== id && last && this.share(last, task));
+    const partners = [...this.#last].filter(([other, task]) => other !== id && last && this.needs(last, task));
     this.due.set(id, partners.length > 0 ? { ...verdict, isAboutFiles: false } : verdict);
     for (const [other, task] of partners) {
-      if (this.due.has(other) || task.kind === 'resident') continue;
+      if (this.due.get(other)?.isAboutFiles === false || task.kind === 'resident') continue;
       this.add(other, { ...this.#judge(task), reason: verdict.reason, isAboutFiles: false });
     }
   }
 
+  /** Whether a task may take what another has left in a variable. */
+  #feeds(giver: TaskRecord, taker: TaskRecord): boolean {
+    return [...giver.gives].some((what) => taker.takes.has(what));
+  }
+
+  /** Whether a task cannot be left out when another runs. */
+  needs(running: TaskRecord, other: TaskRecord): boolean {
+    return (
+      this.#share(running, other) ||
+      this.#feeds(running, other) ||
+      (this.#feeds(other, running) && !this.#at.hasRunHere.has(other))
+    );
+  }
+
   /** Whether one of two tasks reads what the other changes. */
-  share(one: TaskRecord, other: TaskRecord): boolean {
+  #share(one: TaskRecord, other: TaskRecord): boolean {
     const { shared } = this.#at;
     const changes = (task: TaskRecord, name: string) =>
       task.writes.has(name) || (task.reads.has(name) && shared.isRenderable(name));

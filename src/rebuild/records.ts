@@ -31,6 +31,9 @@ export class TaskRecord {
   /** The collections and data that it read, with their digests before any task had run. */
   reads = new Map<string, string>();
   writes = new Set<string>();
+  /** What it leaves in variables, where it cannot be seen, and what of that kind it may use. */
+  gives = new Set<string>();
+  takes = new Set<string>();
   outputs = new Map<string, Output>();
   /** The files that it wrote without `dest`. */
   made = new Map<string, Fact>();

@@ -4,6 +4,12 @@ import type { Steps } from '../base/steps.ts';
 import type { Recording } from '../tracking/recording.ts';
 import type { TaskRecord } from './records.ts';
 
+/** The name of a render, and why it had to be done. */
+interface Rendered {
+  name: string;
+  reason: string | undefined;
+}
+
 /** A task while it runs. */
 export class Run {
   isActive = true;
@@ -21,8 +27,9 @@ export class Run {
   hasCollided = false;
   readonly children: ChildProcess[] = [];
   readonly written = new Set<string>();
-  /** The last render of each source file. */
-  readonly pages = new Map<string, { name: string; reason: string | undefined }>();
+  /** The render of each view and, for plugins that pass on a copy, the last of each source file. */
+  readonly pageOf = new WeakMap<object, Rendered>();
+  readonly pages = new Map<string, Rendered>();
 
   readonly id: string;
   readonly record: TaskRecord;
@@ -37,6 +44,11 @@ export class Run {
     this.last = last;
     this.reason = reason;
     this.maySpare = maySpare;
+  }
+
+  note(view: object, source: string, rendered: Rendered): void {
+    this.pageOf.set(view, rendered);
+    this.pages.set(source, rendered);
   }
 }
 

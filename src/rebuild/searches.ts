@@ -4,6 +4,19 @@ import type { Disk, Fact } from '../tracking/disk.ts';
 import { Inputs, type Search } from '../tracking/inputs.ts';
 import { scopes } from './scope.ts';
 
+/** The options that decide what a glob finds. The type sees to it that a new one is not forgotten. */
+const SETTINGS: Record<Exclude<keyof FindOptions, 'cwd' | 'allowEmpty'>, true> = {
+  base: true,
+  cwdbase: true,
+  dot: true,
+  ignore: true,
+  nocase: true,
+  nodir: true,
+  follow: true,
+  inBraceOrder: true,
+  keepsFolders: true,
+};
+
 /** Globs, which walk the disk again only if one of the folders that they walked has other names in it. */
 export class Searches {
   readonly #disk: Disk;
@@ -14,11 +27,8 @@ export class Searches {
   }
 
   static signature(globs: string[], options: FindOptions): string {
-    const { cwd = '', base, cwdbase, dot, ignore, nocase, nodir, follow, inBraceOrder, keepsFolders } = options;
-    return JSON.stringify([
-      globs,
-      { cwd: path.resolve(cwd), base, cwdbase, dot, ignore, nocase, nodir, follow, inBraceOrder, keepsFolders },
-    ]);
+    const settings = Object.keys(SETTINGS).map((name) => [name, options[name as keyof FindOptions]]);
+    return JSON.stringify([globs, { ...Object.fromEntries(settings), cwd: path.resolve(options.cwd ?? '') }]);
   }
 
   /** With `looksAgain`, nothing that was seen of the folders a moment ago is taken for granted. */

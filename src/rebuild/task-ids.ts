@@ -20,3 +20,13 @@ export function taskIds(apps: App[]): (task: Task) => string {
     return (!isNamed && places.get(task.fn!)) || `${apps.indexOf(task.app)}\t${task.name}`;
   };
 }
+
+/** The names of all the tasks that one waits for. */
+export function dependenciesOf(task: Task): string[] {
+  const steps = new Set(task.deps);
+  for (const step of steps) {
+    const named = typeof step === 'string' ? own<Task>(task.app.tasks, step) : undefined;
+    for (const inner of [...(named?.deps ?? []), ...(compositionOf(named?.fn ?? step)?.steps ?? [])]) steps.add(inner);
+  }
+  return [...steps].filter((step) => typeof step === 'string');
+}

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
 import { didYouMean } from '../base/nearest.ts';
+import { tokenOf } from '../tracking/digest.ts';
 import { Disk, MISSING } from '../tracking/disk.ts';
 import { pathTo } from '../tracking/trace.ts';
 import { type Page, PageStore } from './page-store.ts';
@@ -32,7 +33,7 @@ export function why(output: string): string {
     const page = name === undefined ? undefined : pages.of(id).get(name);
     return [
       ['task', task.name],
-      ['source', relative(source)],
+      ['source', path.isAbsolute(source) ? relative(source) : ''],
       ...(page ? readsOf(page, record) : []),
       ...readsOfTask(task, page ? undefined : source),
       ['last built', `${new Date(time).toLocaleString('sv')}, because ${reason}`],
@@ -43,7 +44,8 @@ export function why(output: string): string {
   return [relative(file), ...lines].join('\n');
 }
 
-function readsOf({ steps, obstacle }: Page, { origins }: BuildRecord): Row[] {
+function readsOf({ steps, tokens, obstacle }: Page, { origins }: BuildRecord): Row[] {
+  const values = tokens.split('\0');
   const groups = new Map<string, { label: string; title: string; fields: Set<string> }>();
   const add = (label: string, title: string, field = '') => {
     if (!groups.has(label + title)) groups.set(label + title, { label, title, fields: new Set() });
@@ -57,7 +59,8 @@ function readsOf({ steps, obstacle }: Page, { origins }: BuildRecord): Row[] {
     else if (kind === 'source') {
       const [type, wanted] = JSON.parse(name) as [string, string];
       add(type, origins.get(name) ?? `"${wanted}", which was not found`);
-    } else if (kind === 'context' && field) add('data', origins.get(keys[0]!) ?? '', field);
+    } else if (kind === 'context' && field && values[index] !== tokenOf(undefined))
+      add('data', origins.get(keys[0]!) ?? '', field);
   }
   const rows = [...groups.values()].map(({ label, title, fields }): Row => {
     const leaves = [...fields].filter((field) => ![...fields].some((other) => other.startsWith(`${field}.`)));

@@ -85,7 +85,9 @@ export function* renderBody(host: Host, view: View): Steps<string> {
   yield* host.runStage('preRender', draft);
   const engine = chooseEngine(host, draft, {}, 'render');
   yield* beforeLayouts(host, draft);
-  return yield* runPlan(host, draft, engine, yield* prepare(host, draft, engine, {}, false), {});
+  const work = () => produce(host, draft, engine, {}, false);
+  yield* tracker ? tracker.render({ host, view: draft, engine, request: {}, isBody: true }, work) : work();
+  return draft.content;
 }
 
 /** Gives the view a function `fn` that renders it with the locals it is called with. */

@@ -19,6 +19,10 @@ export class Outputs {
     return earlier?.source === source ? undefined : earlier;
   }
 
+  has(target: string): boolean {
+    return this.#claims.has(target);
+  }
+
   count(hasChanged: boolean): void {
     if (hasChanged) this.written++;
     else this.unchanged++;

@@ -1,6 +1,7 @@
 import { createHash, hash } from 'node:crypto';
 import fs from 'node:fs';
 import type { Data } from '../base/values.ts';
+import { textOfDate } from '../formats/written-dates.ts';
 
 /** 132 bits of SHA-256. */
 const LENGTH = 22;
@@ -28,15 +29,10 @@ export function tokenOf(value: unknown): string | undefined {
     return value.length > LENGTH || value.includes('\0') ? `#${digestOf(value)}` : `"${value}`;
   if (typeof value === 'function') return undefined;
   if (typeof value !== 'object' || value === null) return `${(typeof value)[0]}${String(value as string)}`;
-  // A subclass or a property may change how it prints.
-  if (value instanceof Date)
-    return `@${value.getTime()}${isBareDate(value) ? '' : digestOf(`${String(value)}${JSON.stringify({ ...(value as object) })}`)}`;
+  // How it was written tells whether it named a zone.
+  if (value instanceof Date) return `@${value.getTime()}${textOfDate(value) ?? ''}`;
   if (Buffer.isBuffer(value)) return `B${digestOf(value)}`;
   return value instanceof RegExp || value instanceof URL ? `/${digestOf(String(value))}` : undefined;
-}
-
-function isBareDate(date: Date): boolean {
-  return Object.getPrototypeOf(date) === Date.prototype && Reflect.ownKeys(date).length === 0;
 }
 
 /** The digest of a value and of all that it holds. Apps, collections and views count by their names alone. */

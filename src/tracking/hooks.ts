@@ -21,6 +21,8 @@ export interface Tracker {
   change<T>(target: object, work: () => T): T;
   /** A helper, a middleware or a listener is about to be called. */
   calling(fn: object, role: string): void;
+  /** The running task leaves something in a plugin for others, or uses what another left there. */
+  handsOver(what: string, role: 'gives' | 'takes'): void;
   find(globs: string[], options: object): object[];
   /** Runs a task's function, unless what it made is up to date. */
   runTask(task: object, work: () => Promise<void>): Promise<void>;

@@ -7,7 +7,7 @@ import type { Lookup, Recorder } from './hooks.ts';
 import { operate, type Operation, type Resolve, type Step, Tokens, type Trace } from './trace.ts';
 
 /** Methods that only turn a value into text, and so can be called again to check it. */
-const CONVERSIONS = new Set(['toString', 'toHTML', 'toJSON', 'valueOf']);
+const CONVERSIONS = new Set(['toString', 'toHTML', 'toJSON', 'valueOf', 'renderBody']);
 const STANDARD = new Set<unknown>(
   [Object.prototype, Array.prototype].flatMap((prototype) =>
     Object.values(Object.getOwnPropertyDescriptors(prototype)).map(({ value }) => value),
@@ -95,6 +95,7 @@ export class Recording implements Recorder {
     const read = (operation: Operation, key: string): Loose => {
       if (known.has(operation + key)) return known.get(operation + key);
       const value = this.#paused(() => operate(operation, real, key));
+      if (value instanceof Promise) this.abandon('it waits for a promise in its data');
       const step = this.#add([operation, key, holder], value);
       const shown = typeof value === 'function' ? guard(value, key) : this.#standIn(value, step);
       known.set(operation + key, shown);

@@ -31,7 +31,8 @@ export class Tokens {
 
   of(value: unknown, step: number): string {
     const token = tokenOf(value);
-    if (token !== undefined) return token;
+    // A date may have been taught to print itself.
+    if (token !== undefined) return value instanceof Date && Object.hasOwn(value, 'toString') ? `${token}!` : token;
     // Every array has the same methods, however often they are met.
     if (typeof value === 'function') return `(${value.name.replaceAll('\0', '')}`;
     const first = this.#firstMet.get(value);

@@ -46,7 +46,7 @@ export function docs(settings: DocsOptions = {}): Plugin<App> {
       throw new MillraceError('FILE_NOT_FOUND', 'There is no such outline', { file: outlineFile });
     app.data(outlineFile, { namespace: KEY });
     const outline = (): Outline => app.cache.data[KEY];
-    const file = (name: string) => parseFile(path.resolve(app.cwd, name));
+    const file = Object.assign((name: string) => parseFile(path.resolve(app.cwd, name)), { pure: true });
     const site = siteOf(app);
 
     site.configure({ linksSources: true });

@@ -6,6 +6,7 @@ import { buffer } from 'node:stream/consumers';
 import type { App } from '../../app.ts';
 import { MillraceError } from '../../base/error.ts';
 import { lazy } from '../../base/lazy.ts';
+import { tracker } from '../../tracking/hooks.ts';
 import type { Item } from '../../views/item.ts';
 import { escape, unescape } from '../html.ts';
 import { type Rewrite, rewriteCss, rewriteHtml, rewriteScript } from '../references.ts';
@@ -42,6 +43,7 @@ export function fingerprints(app: App, { folder = '', match = ASSET }: Fingerpri
   const base = () => existingSite(app)?.settings.base ?? parseBase('/');
 
   function hash(): Duplex {
+    tracker?.handsOver('the hashes of assets', 'gives');
     const files: Item[] = [];
     let finish: (hashes: Hashes) => void;
     const stream = stage(
@@ -69,6 +71,7 @@ export function fingerprints(app: App, { folder = '', match = ASSET }: Fingerpri
   }
 
   function rewrite(): Duplex {
+    tracker?.handsOver('the hashes of assets', 'takes');
     return stage(async (file, push) => {
       if (!latest) {
         const hint = 'Make the task that calls hash() a dependency of this one.';

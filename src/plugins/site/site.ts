@@ -2,6 +2,8 @@ import path from 'node:path';
 import type { App } from '../../app.ts';
 import { MillraceError } from '../../base/error.ts';
 import type { Data } from '../../base/values.ts';
+import { currentRun } from '../../tasks/task-run.ts';
+import { tracker, unseen } from '../../tracking/hooks.ts';
 import { View } from '../../views/view.ts';
 import type { DateSettings } from '../dates/format.ts';
 import { isOn } from './fields.ts';
@@ -58,7 +60,7 @@ export class Site {
   readonly settings: Settings = { timeZone: 'UTC', locale: 'en', base: { origin: '', path: '/' } };
   readonly hooks: Hooks = { extras: [] };
   readonly #steps: Partial<Record<Step, (view: View) => void>> = {};
-  readonly #known = new Map<string, { value?: unknown; error?: unknown }>();
+  readonly #known = new Map<unknown, Map<string, { value?: unknown; error?: unknown }>>();
 
   constructor(app: App) {
     sites.set(app, this);
@@ -80,7 +82,10 @@ export class Site {
   /** Applies to the views that are loaded already, too. */
   configure(settings: Partial<Settings>): void {
     Object.assign(this.settings, settings);
-    for (const views of Object.values(this.app.views)) for (const view of Object.values(views)) this.#load(view);
+    // A view that is loaded again takes the same steps, so a watcher need not start afresh for this.
+    unseen(() => {
+      for (const views of Object.values(this.app.views)) for (const view of Object.values(views)) this.#load(view);
+    });
   }
 
   /** Sets a step of loading. It may meet a page more than once. */
@@ -91,13 +96,16 @@ export class Site {
 
   /** Works something out once, until a task starts or a page loads. */
   remember<T>(key: string, make: () => T): T {
-    let known = this.#known.get(key);
+    // A tracker has to see each task read the collections for itself.
+    const task = tracker && currentRun();
+    const table = this.#known.get(task) ?? this.#known.set(task, new Map()).get(task)!;
+    let known = table.get(key);
     try {
       known ??= { value: make() };
     } catch (error) {
       known = { error };
     }
-    this.#known.set(key, known);
+    table.set(key, known);
     if ('error' in known) throw known.error;
     return known.value as T;
   }
