@@ -47,6 +47,13 @@ test('helpers() takes a name with a helper or a group', async () => {
   expect(app.getHelper('more').three()).toBe(3);
 });
 
+test('helpers come from groups, and from the paths of modules', async () => {
+  site({ 'two.cjs': 'module.exports = () => 2' });
+  const app = assemble();
+  app.helpers({ numbers: { one: () => 1 }, two: './two.cjs' }).helper('again', 'two.cjs');
+  expect((await app.page('a.hbs', { content: '{{one}} {{two}} {{again}}' }).render()).content).toBe('1 2 2');
+});
+
 test('an expression in front matter, which assemble would run, is left as text with a warning', () => {
   site({ 'a.hbs': '---\na: <%= site.name %>\nb: <%= site.name.toUpperCase() %>\nc: <%= quoted(code) %>\n---\n' });
   const app = assemble();

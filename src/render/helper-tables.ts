@@ -12,6 +12,7 @@ export type HelperSet<Helper> = Record<string, Helper | Record<string, Helper>> 
 
 export function addHelper(tables: HelperTables, name: string, helper: unknown, isAsync: boolean): void {
   if (isObject(helper)) return addGroup(tables, name, helper, isAsync);
+  if (isModulePath(helper)) return addHelper(tables, name, loadModule(path.resolve(helper), process.cwd()), isAsync);
   if (typeof helper !== 'function')
     throw new MillraceError('ARGUMENT_INVALID', `The helper "${name}" is not a function`);
   const goesAsync = isAsync || (helper as HelperFunction).async === true;
@@ -23,7 +24,11 @@ export function addHelpers(tables: HelperTables, set: unknown, isAsync: boolean,
   // assemble takes `helpers(name, helper)` and `helpers(name, group)` for the singular.
   const isNamed = typeof options === 'function' || Object.values(options).some((one) => typeof one === 'function');
   if (typeof set === 'string' && !isGlob(set) && isNamed) return addHelper(tables, set, options, isAsync);
-  for (const [name, helper] of entriesOf(set, options.cwd)) addHelper(tables, name, helper, isAsync);
+  for (const [name, helper] of entriesOf(set, options.cwd)) {
+    addHelper(tables, name, helper, isAsync);
+    // Libraries sort their helpers into groups, and assemble gives each member its own name.
+    if (isObject(helper)) for (const [key, one] of entriesOf(helper)) addHelper(tables, key, one, isAsync);
+  }
 }
 
 export function addGroup(tables: HelperTables, name: string, set: unknown, isAsync: boolean): void {
@@ -46,23 +51,30 @@ function entriesOf(set: unknown, cwd?: string): [string, unknown][] {
   if (Array.isArray(set)) return set.flatMap((one) => entriesOf(one, cwd));
   if (Object(set) !== set)
     throw new MillraceError('ARGUMENT_INVALID', 'Expected helpers by name, a list of them, or a glob');
-  return Object.entries(set as Data).filter(([, one]) => Object(one) === one);
+  return Object.entries(set as Data).filter(([, one]) => Object(one) === one || isModulePath(one));
 }
 
 /** A module that exports a function gives a helper named after its file; any other gives its exports. */
 function loadModules(globs: string | string[], cwd = process.cwd()): [string, unknown][] {
-  const require = createRequire(path.resolve(cwd, 'index.js'));
   const isName = typeof globs === 'string' && !isGlob(globs) && !statIfFile(path.resolve(cwd, globs));
   const files = isName ? [globs] : findFiles(globs, { cwd, nodir: true }).map((match) => match.path);
   return files.flatMap((file) => {
-    try {
-      const exported: Data = /\.[cm]?ts$/.test(file)
-        ? createRequire(import.meta.url)('jiti').createJiti(file)(file)
-        : require(file);
-      const main: unknown = exported.default ?? exported;
-      return typeof main === 'function' ? [[path.parse(file).name, main] as [string, unknown]] : entriesOf(main, cwd);
-    } catch (error) {
-      throw toError(error, 'HELPER_FAILED', { file });
-    }
+    const main = loadModule(file, cwd);
+    return typeof main === 'function' ? [[path.parse(file).name, main] as [string, unknown]] : entriesOf(main, cwd);
   });
+}
+
+function isModulePath(value: unknown): value is string {
+  return typeof value === 'string' && /\.[cm]?[jt]s$/.test(value) && statIfFile(value) !== undefined;
+}
+
+function loadModule(file: string, cwd: string): unknown {
+  try {
+    const exported: Data = /\.[cm]?ts$/.test(file)
+      ? createRequire(import.meta.url)('jiti').createJiti(file)(file)
+      : createRequire(path.resolve(cwd, 'index.js'))(file);
+    return exported.default ?? exported;
+  } catch (error) {
+    throw toError(error, 'HELPER_FAILED', { file });
+  }
 }
