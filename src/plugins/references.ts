@@ -15,9 +15,10 @@ const CANDIDATE = /([^\s,]\S*[^\s,]|[^\s,])((?:\s[^,]*)?)/g;
 const IN_CSS = /\/\*[^]*?\*\/|(url\(\s*|@import\s*)(?:(["'])(.*?)\2|(?<=\(\s*)([^\s"')]+))/gi;
 const IN_SCRIPT = /(\b(?:from|import)\s*\(?\s*|\bnew URL\(\s*)(["'])(\.{0,2}\/[^"'\n]+)\2/g;
 
-/** Calls `visit` for each attribute of each element, with its decoded value, and writes back what it returns. */
+/** Calls `visit` with each decoded attribute of the tags in which `wanted` is found, and writes back what it returns. */
 export function rewriteAttributes(
   html: string,
+  wanted: RegExp,
   visit: (name: string, value: string, element: string, all: string) => string,
   visitText: (element: string, text: string) => string = (_, text) => text,
 ): string {
@@ -29,6 +30,7 @@ export function rewriteAttributes(
     });
   return html.replace(TAG, (whole, raw?: string, ...rest: string[]) => {
     const [rawAttributes, text, end, element, attributes] = rest;
+    if (element && !wanted.test(attributes!)) return whole;
     if (raw) return `<${raw}${inTag(raw, rawAttributes!)}>${visitText(raw.toLowerCase(), text!)}${end}`;
     return element ? `<${element}${inTag(element, attributes!)}>` : whole;
   });
@@ -37,6 +39,7 @@ export function rewriteAttributes(
 export function rewriteHtml(html: string, rewrite: Rewrite): string {
   return rewriteAttributes(
     html,
+    /href|src|style|poster|data\s*=|og:|twitter:/i,
     (name, value, element, all) => {
       if (name === 'style') return rewriteCss(value, rewrite);
       if (name.endsWith('srcset'))

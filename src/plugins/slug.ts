@@ -15,6 +15,7 @@ const SPELT_OUT: Record<string, string> = {
 /** Text as one segment of a URL. Latin letters lose their accents, and other scripts stay as they are. */
 export function slugify(value: unknown): string {
   const text = String((value as string | undefined) ?? '').trim();
+  if (/^[a-z\d]{1,100}$/i.test(text)) return text.toLowerCase();
   const words = text
     .normalize('NFKD')
     .toLowerCase()

@@ -12,12 +12,17 @@ const FORMS = [
   String.raw`${WEEKDAY}(?<month>[a-z]{3,9})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})`,
 ].map((day) => new RegExp(`^${day}${TIME}${ZONE}$`, 'i'));
 
+/** Every list that shows a page asks for its date again. */
+const known = new WeakMap<Date, { timeZone: string; moment: Date }>();
+
 /** The moment that a value means. A day, or a time without a zone, is in `timeZone`; the machine's never counts. */
 export function toDate(value: unknown, timeZone: string): Date {
   if (value instanceof Date && !Number.isNaN(value.getTime())) {
     // `new Date('2026-03-04')` means that day.
     const text = textOfDate(value) ?? /^(\d{4}-.*)T00:00:00\.000Z$/.exec(value.toISOString())?.[1];
-    return text === undefined ? value : toDate(text, timeZone);
+    if (text === undefined) return value;
+    if (known.get(value)?.timeZone !== timeZone) known.set(value, { timeZone, moment: toDate(text, timeZone) });
+    return known.get(value)!.moment;
   }
   // A smaller number is more likely a year, 20260304, or seconds.
   if (typeof value === 'number' && value >= 1e11 && value < 1e14) return new Date(value);

@@ -21,44 +21,43 @@ const OF_THE_RENDER = ['cwd', 'base', 'dest', 'path'];
 export function entryOf(site: Site, view: View): Entry {
   const entry: Entry = { ...site.dataOf(view), [PAGE]: view };
   if (entry.dest !== undefined && entry.cwd !== undefined) for (const key of OF_THE_RENDER) delete entry[key];
-  const body = new LazyBody(site, view);
+  const body = new LazyBody(view);
   const written: unknown = entry.excerpt;
   let html = typeof written === 'string' ? `<p>${escape(written)}</p>` : undefined;
+  let text: string | undefined;
   // A slice would keep the whole body in memory.
-  const excerptHtml = () => (html ??= structuredClone(excerptOf(body.read())));
+  const excerptHtml = () => (html ??= structuredClone(portable(site, excerptOf(body.read()), view)));
 
   // Not enumerable, or each copy of an entry would render the page.
   const offer = (key: string, get: () => string) => key in entry || Object.defineProperty(entry, key, { get });
-  offer('content', () => body.read());
+  offer('content', () => portable(site, body.read(), view));
   offer('excerptHtml', excerptHtml);
-  offer('excerpt', () => textOf(excerptHtml()));
+  offer('excerpt', () => (text ??= textOf(excerptHtml())));
   return entry;
 }
 
 /** A body with references that hold on any page. */
-export function portable(site: Site, html: string, view: View): string {
+function portable(site: Site, html: string, view: View): string {
   const { base } = site.settings;
   return rewriteHtml(html, (reference) => rooted(underBase(reference, base), view.data.url ?? base.path));
 }
 
 class LazyBody {
-  readonly #site: Site;
   readonly #view: View;
   #isRendering = false;
   #awaited: PromiseLike<unknown> | undefined;
   /** Only a body that had to be waited for is kept. */
   #html: string | undefined;
 
-  constructor(site: Site, view: View) {
-    this.#site = site;
+  constructor(view: View) {
     this.#view = view;
   }
 
   read(): string {
     if (this.#html !== undefined) return this.#html;
     const outcome = this.#awaited ?? this.#render();
-    if (!isThenable(outcome)) return portable(this.#site, outcome, this.#view);
-    this.#awaited ??= outcome.then((html) => (this.#html = portable(this.#site, html as string, this.#view)));
+    if (!isThenable(outcome)) return outcome;
+    this.#awaited ??= outcome.then((html) => (this.#html = html as string));
     // The render cycle waits for the cause, and runs the template again.
     throw new MillraceError('NOT_SYNCHRONOUS', 'The content of this page is not ready', {
       file: this.#view.history[0],

@@ -76,7 +76,7 @@ export async function checkLinks(app: App, folder: string, { ignore }: CheckLink
 
 function anchorsIn(html: string): Set<string> {
   const ids: string[] = [];
-  rewriteAttributes(html, (name, value, element) => {
+  rewriteAttributes(html, /id|name/i, (name, value, element) => {
     if (name === 'id' || (name === 'name' && element === 'a')) ids.push(value);
     return value;
   });

@@ -34,6 +34,7 @@ export interface Fingerprints {
 /** The hash of each asset, by its path in the output. */
 type Hashes = Map<string, string>;
 
+const FILE_NAME = /^([^?#]+)(\.\w+)(?=\s*$|[?#])/;
 const ASSET =
   /^(?!(?:favicon|apple-touch-icon)[^/]*$|(?:sw|service-worker)\.js$).*\.(?:css|m?js|woff2?|[ot]tf|avif|gif|jpe?g|png|svg|webp)$/i;
 
@@ -108,8 +109,8 @@ function hashAll(assets: Map<string, Item>, base: Base): Hashes {
 
 function pointAt(hashes: Hashes, file: Item, from: string, base: Base): void {
   rewriteFile(file, (reference) => {
-    const hash = hashes.get(targetOf(reference, from, base)?.path ?? '');
-    return hash ? reference.replace(/^([^?#]+)(\.\w+)(?=\s*$|[?#])/, `$1.${hash}$2`) : reference;
+    const hash = FILE_NAME.test(reference) && hashes.get(targetOf(reference, from, base)?.path ?? '');
+    return hash ? reference.replace(FILE_NAME, `$1.${hash}$2`) : reference;
   });
 }
 
