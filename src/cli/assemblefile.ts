@@ -6,6 +6,7 @@ import { lazy } from '../base/lazy.ts';
 import type { Data, Loose } from '../base/values.ts';
 import { SINGLETON } from '../compat/singleton.ts';
 import assemble, { type App } from '../index.ts';
+import { unseen } from '../tracking/hooks.ts';
 import type { CommandLine } from './arguments.ts';
 
 const jiti = lazy<typeof import('jiti')>('jiti');
@@ -56,8 +57,10 @@ export async function loadApp(file: string, line: CommandLine): Promise<App> {
 function configure(app: App, { tasks, options, data }: CommandLine): App {
   const { cwd, ...rest } = options;
   // The process has changed to that folder already.
-  app.cache.argv = { ...rest, ...(cwd && { cwd: process.cwd() }), tasks: tasks.length > 0 ? tasks : ['default'] };
-  app.option(app.cache.argv);
+  const argv = { ...rest, ...(cwd && { cwd: process.cwd() }), tasks: tasks.length > 0 ? tasks : ['default'] };
+  // A watcher would take this for the assemblefile reading its data.
+  unseen(() => (app.cache.argv = argv));
+  app.option(argv);
   return app.data(data);
 }
 

@@ -64,24 +64,25 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
   if (!loaded) return restart(describe(await nextChanges()));
 
   const { app, reporter } = loaded;
-  const report = (changed: string[]) => send({ type: 'built', changed, ...placeOfSite(session, app) });
-  session.isResident = true;
-  // What `app.watch` has built is not known in detail.
-  app.on('finished', () => session.observer.pass || void report(app.outputs.written > 0 ? [process.cwd()] : []));
+  const report = () => void send({ type: 'built', ...placeOfSite(session, app) });
+  const build = async () => {
+    try {
+      await session.build(watcher.streak < MAX_STREAK ? 'all' : 'local');
+    } finally {
+      const byTasks = [...session.observer.touched].filter(([, how]) => how === 'write').map(([file]) => file);
+      void send({ type: 'changed', files: [...session.outputs.written, ...session.outputs.removed, ...byTasks] });
+    }
+    if (session.restart) await restart(session.restart);
+  };
+  app.on('finished', () => {
+    if (session.observer.pass) return;
+    // What `app.watch` has built is not known in detail.
+    void send({ type: 'changed', files: [process.cwd()] });
+    report();
+  });
   for (let since = 0; ;) {
     void send({ type: 'building' });
-    try {
-      const building = session.build(watcher.streak < MAX_STREAK ? 'all' : 'local');
-      await reporter.follow(
-        building.then(async () => void (session.restart && (await restart(session.restart)))),
-        since,
-      );
-      const byTasks = [...session.observer.touched].filter(([, how]) => how === 'write').map(([file]) => file);
-      void report([...session.outputs.written, ...session.outputs.removed, ...byTasks]);
-    } catch (error) {
-      if (session.restart) return restart(session.restart);
-      fail(error);
-    }
+    await reporter.follow(build(), since).then(report, fail);
     const changes = await nextChanges();
     since = performance.now();
     if (changes.some((change) => change.isCode)) return restart(describe(changes.filter((change) => change.isCode)));

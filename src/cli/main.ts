@@ -44,7 +44,8 @@ async function run(line: CommandLine, words: string[], startedIn: string): Promi
     if (process.env.MILLRACE_BUILDER) return (await import('./builder.ts')).buildAndWatch(line);
     return (await import('./watch.ts')).watch(line, words, startedIn);
   }
-  if ((flags.incremental || flags['dry-run']) && !flags.tasks) return (await import('./tracked.ts')).buildOnce(line);
+  if ((flags.incremental || flags['dry-run']) && !flags.tasks)
+    return (await import('./tracked.ts')).buildOnce(line, words, startedIn);
 
   const profile = flags.profile ? new (await import('./profile.ts')).Profile() : undefined;
   const app = await loadApp(findAssemblefile(line), line);

@@ -1,23 +1,31 @@
 // The flags that need to know what a build reads: --incremental, --dry-run and --why, and the start of --watch.
-import { MillraceError } from '../base/error.ts';
+import { spawnSync } from 'node:child_process';
+import path from 'node:path';
 import type { App } from '../index.ts';
 import { relative } from '../rebuild/records.ts';
 import { Session } from '../rebuild/session.ts';
 import { why } from '../rebuild/why.ts';
 import type { CommandLine } from './arguments.ts';
 import { findAssemblefile, loadApp } from './assemblefile.ts';
+import { packageRoot } from './installation.ts';
 import { Reporter } from './reporter.ts';
 import { count, forDisplay } from './terminal.ts';
+
+const WHOLE = 'MILLRACE_WHOLE';
 
 export function explain(output: string): void {
   console.log(forDisplay(why(output)));
 }
 
 export function startSession({ tasks, options, data, flags }: CommandLine, isIncremental: boolean): Session {
-  const divided = ['jobs', 'shard', 'queue', 'worker'].find((name) => Object.hasOwn(flags, name));
-  const tracked = ['watch', 'serve', 'incremental', 'dry-run'].find((name) => Object.hasOwn(flags, name));
-  if (divided) throw new MillraceError('ARGUMENT_INVALID', `--${divided} cannot be used with --${tracked}`);
-  return new Session({ tasks, options, data, isIncremental, isDry: flags['dry-run'] === true });
+  return new Session({
+    tasks,
+    options,
+    data,
+    isIncremental,
+    isWhole: WHOLE in process.env,
+    isDry: flags['dry-run'] === true,
+  });
 }
 
 export async function load(session: Session, line: CommandLine): Promise<{ app: App; reporter: Reporter }> {
@@ -30,19 +38,31 @@ export async function load(session: Session, line: CommandLine): Promise<{ app: 
   return { app, reporter };
 }
 
-export async function buildOnce(line: CommandLine): Promise<void> {
+export async function buildOnce(line: CommandLine, words: string[], startedIn: string): Promise<void> {
   const isIncremental = line.flags.incremental === true;
   const session = startSession(line, isIncremental);
   const { reporter } = await load(session, line);
   const build = async () => {
-    await session.build();
-    if (line.flags['dry-run']) console.log(forDisplay(forecastOf(session, isIncremental)));
+    try {
+      await session.build();
+    } finally {
+      session.save();
+      if (line.flags['dry-run']) console.log(forDisplay(forecastOf(session, isIncremental)));
+    }
+    if (session.restart) buildWhole(words, startedIn);
   };
-  try {
-    await reporter.follow(build(), 0);
-  } finally {
-    session.save();
-  }
+  await reporter.follow(build(), 0);
+}
+
+/** The build left out too much, and this process cannot run its tasks twice. One that leaves out none takes over. */
+function buildWhole(words: string[], cwd: string): never {
+  const command = [...process.execArgv, path.join(packageRoot, 'bin/millrace.js'), ...words];
+  const { status } = spawnSync(process.execPath, command, {
+    cwd,
+    stdio: 'inherit',
+    env: { ...process.env, [WHOLE]: '1' },
+  });
+  process.exit(status ?? 1);
 }
 
 function summaryOf({ outputs: { written, removed }, tasks, rendered }: Session): string {

@@ -21,7 +21,8 @@ export type SentError = Omit<ErrorDetails, 'errors'> & {
 
 export type Message =
   | { type: 'building' }
-  | { type: 'built'; changed: string[]; roots: string[]; basePath: string | undefined }
+  | { type: 'changed'; files: string[] }
+  | { type: 'built'; roots: string[]; basePath: string | undefined }
   | { type: 'failed'; error: SentError }
   | { type: 'watching'; folders: string[] }
   | { type: 'restart' };
@@ -30,6 +31,8 @@ export async function watch(line: CommandLine, words: string[], startedIn: strin
   const server = line.flags.serve ? await serve(line) : undefined;
   let builder: ChildProcess;
   let folders = [process.cwd()];
+  /** Since the last build that succeeded. */
+  const changed = new Set<string>();
   let url: string | undefined;
   const announce = () => {
     if (server && url !== server.url) console.log(`${paint('bold', 'Serving')} ${(url = server.url)}`);
@@ -42,11 +45,13 @@ export async function watch(line: CommandLine, words: string[], startedIn: strin
     builder.on('message', (message: Message) => {
       if (message.type === 'restart') isRestarting = true;
       else if (message.type === 'watching') folders = message.folders;
+      else if (message.type === 'changed') for (const file of message.files) changed.add(file);
       else if (message.type === 'building') server?.building();
       else if (message.type === 'failed') server?.failed(revive(message.error));
       else if (message.type === 'built') {
         server?.serve(message.roots, message.basePath);
-        server?.built(message.changed);
+        server?.built([...changed]);
+        changed.clear();
       }
       if (message.type === 'built' || message.type === 'failed') announce();
     });

@@ -17,7 +17,7 @@ import { STATE } from '../views/state.ts';
 import { View, type ViewType } from '../views/view.ts';
 import { Container, type FileInput, readIfEmpty } from './container.ts';
 import { List } from './list.ts';
-import type { LoadOptions } from './loader.ts';
+import { Loader, type LoadOptions } from './loader.ts';
 import { Loading } from './loading.ts';
 import { collectionMethods, inflect, listHelper } from './methods.ts';
 import { type CollectionOptions, type Parent, Views } from './views.ts';
@@ -211,7 +211,11 @@ export abstract class Catalog extends Container {
     for (const collection of this.#collections.values()) {
       for (const view of Object.values(collection.views))
         if (view[STATE].checkpoint?.byTask && !isHeld(view)) rewind(view);
-      for (const loader of collection.loaders) loader.refresh(hasNewData);
+      Loader.refreshAll(
+        collection.loaders,
+        hasNewData,
+        Boolean(collection.options.renameKey ?? this.options.renameKey),
+      );
     }
   }
 

@@ -45,6 +45,19 @@ export class Loader implements Collector {
     return this.#target;
   }
 
+  /**
+   * Brings a collection up to date. A file that is loaded again must not take the place of one from a later glob that
+   * overrides it, and the first file of a glob belongs before those of later ones: so those are loaded again too.
+   */
+  static refreshAll(loaders: Loader[], all: boolean, mayShareKeys: boolean): void {
+    let isDisturbed = false;
+    for (const loader of loaders) {
+      if (isDisturbed) loader.keepOnly([]);
+      const wasEmpty = loader.#files.size === 0;
+      if (loader.refresh(all) && (mayShareKeys || wasEmpty)) isDisturbed = true;
+    }
+  }
+
   /** Takes over the files of the loader that had the same glob. */
   succeed(earlier: Loader): void {
     this.#files = new Map(earlier.#files);
@@ -56,13 +69,13 @@ export class Loader implements Collector {
     return () => void (this.#files = new Map(files));
   }
 
-  /** Loads the files that changed, or with `all` every one. */
-  refresh(all: boolean): void {
-    changing(this.#target, () => this.#refresh(all));
+  /** Loads the files that changed, or with `all` every one. Tells whether it loaded any. */
+  refresh(all: boolean): boolean {
+    return changing(this.#target, () => this.#refresh(all));
   }
 
-  #refresh(all: boolean): void {
-    if (this.#isForStream && !isPlainRead(this.#options)) return;
+  #refresh(all: boolean): boolean {
+    if (this.#isForStream && !isPlainRead(this.#options)) return false;
     // A listing shows a collection's order, and the output its paths, so both have to be assemble's.
     const isCollection = !this.#isForStream;
     const matches = findFiles(this.#globs, {
@@ -72,12 +85,14 @@ export class Loader implements Collector {
     });
     const hadFiles = this.#files.size > 0;
     let hasAdditions = false;
+    let hasLoaded = false;
     this.keepOnly(matches);
     for (const match of matches) {
       const stat = statIfFile(match.path) ?? statOf(match.path);
       const known = this.#files.get(match.path);
       if (!stat.isFile() || (!all && known?.stamp === stampOf(stat))) continue;
       hasAdditions ||= !known;
+      hasLoaded = true;
       if (this.#add) {
         this.remember(this.#add(match.path), match.path);
         continue;
@@ -87,6 +102,7 @@ export class Loader implements Collector {
       else this.admit(this.#configured(view));
     }
     if (hadFiles && hasAdditions) this.#reorder(matches);
+    return hasLoaded;
   }
 
   keepOnly(matches: Match[]): void {

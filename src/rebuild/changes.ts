@@ -35,7 +35,6 @@ export function findChanges(session: Session): Found[] {
     return fact !== undefined && disk.holds(file, fact);
   };
 
-  disk.forget();
   return watchedInputs(session).flatMap((inputs) =>
     [...inputs.changes(disk, searches.search)]
       .filter(({ file }) => !isOwn(file))

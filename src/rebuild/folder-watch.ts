@@ -7,9 +7,9 @@ import { isInside } from './records.ts';
 /** Says when something may have changed in a set of folders. What did is for the caller to find out. */
 export class FolderWatch {
   readonly #watchers = new Map<string, { watcher: fs.FSWatcher; inode: string }>();
-  readonly #onEvent: () => void;
+  readonly #onEvent: (file?: string) => void;
 
-  constructor(onEvent: () => void) {
+  constructor(onEvent: (file?: string) => void) {
     this.#onEvent = onEvent;
   }
 
@@ -17,9 +17,9 @@ export class FolderWatch {
     return [...this.#watchers.keys()];
   }
 
-  /** For a folder that is missing, the nearest above it is watched. None keeps the process alive. */
-  set(folders: Iterable<string>): void {
-    unseen(() => {
+  /** For a folder that is missing, the nearest above it is watched. Tells whether any is watched that was not. */
+  set(folders: Iterable<string>): boolean {
+    return unseen(() => {
       const wanted = new Map([...new Set(folders)].map(nearestExisting));
       for (const [folder, { watcher, inode }] of this.#watchers) {
         // A folder that was replaced is another one to the system.
@@ -27,19 +27,21 @@ export class FolderWatch {
         watcher.close();
         this.#watchers.delete(folder);
       }
+      const before = this.#watchers.size;
       for (const [folder, inode] of wanted) {
         // Those above the project are busy with other things.
         if (!this.#watchers.has(folder) && !isInside(process.cwd(), folder)) this.#watch(folder, inode);
       }
+      return this.#watchers.size > before;
     });
   }
 
   #watch(folder: string, inode: string): void {
     try {
       const watcher = fs.watch(folder, { persistent: false }, (_event, name) => {
-        if (!isOwnName(name ?? '')) this.#onEvent();
+        if (!isOwnName(name ?? '')) this.#onEvent(name ? path.join(folder, name) : undefined);
       });
-      this.#watchers.set(folder, { watcher: watcher.on('error', this.#onEvent), inode });
+      this.#watchers.set(folder, { watcher: watcher.on('error', () => this.#onEvent()), inode });
     } catch {
       // The system has no more watchers to give. Polling finds the change a little later.
     }

@@ -17,7 +17,7 @@ import type { Writing } from './output-log.ts';
 import type { Render } from './page-cache.ts';
 import type { Pass } from './pass.ts';
 import { isInstalled, MODULE } from './project.ts';
-import { isInside, type TaskRecord } from './records.ts';
+import { isInside, relative, type TaskRecord } from './records.ts';
 import { type Run, type Scope, scopes } from './scope.ts';
 import { Searches } from './searches.ts';
 import { SharedState } from './shared-state.ts';
@@ -35,8 +35,8 @@ export class Observer implements Tracker, Witness {
   readonly code = new Inputs();
   /** What `app.data` and the collections loaded outside any task. A build loads it again. */
   loaded = new Inputs();
-  /** The files that `app.data` loaded. */
-  readonly dataFiles = new Set<string>();
+  /** The files that `app.data` loaded, by the key that each would get. */
+  readonly dataFiles = new Map<string, string>();
   /** What the assemblefile, or middleware while it loaded, took from collections and data. It cannot take it again. */
   readonly entangled = new Set<string>();
   /** Written, or removed, other than by `dest`. */
@@ -69,7 +69,7 @@ export class Observer implements Tracker, Witness {
     const name = this.shared.nameOf(target);
     if (name === undefined) return work();
     this.recorder?.abandon(`it changes ${name}`);
-    if (scope.run) scope.run.record.writes.add(name);
+    if (scope.run) scope.run.changes(name, this.shared.isRenderable(name));
     else if (scope.isInMiddleware) this.entangled.add(scope.changing!);
     return scopes.run({ ...scope, changing: name, isInMiddleware: false }, work);
   }
@@ -95,7 +95,8 @@ export class Observer implements Tracker, Witness {
       if (!inputs.searches.has(signature)) inputs.searches.set(signature, { ...search });
       if (scope.changing) for (const match of search.matches) inputs.add(this.disk, match.path, true);
     }
-    if (scope.changing?.startsWith('data')) for (const match of search.matches) this.dataFiles.add(match.path);
+    if (scope.changing?.startsWith('data'))
+      for (const { path: file } of search.matches) this.dataFiles.set(path.parse(file).name, relative(file));
     // A missing file is an error then, which only a real search raises.
     return options.allowEmpty === false ? unseen(() => searchDisk(globs, options)) : [...search.matches];
   }

@@ -56,8 +56,8 @@ export class PageCache {
     yield* preparePartials(host);
     const pages = this.#store.of(run.id);
     const name = this.#nameOf(run, render);
-    const [last, own, before] = [pages.get(name), digestOfOwn(render), new Before(view)];
-    const resolve = this.#resolver(render);
+    const [last, own, before] = [pages.get(name), digestOfOwn(render, run), new Before(view)];
+    const resolve = this.#resolver(render, run);
     const reason = scopes.run({ ...scope, recording: undefined }, () => this.#replay(render, last, own, resolve, run));
     if (!render.isBody) run.note(view, sourceFileOf(view), { name, reason });
     if (reason === undefined) return;
@@ -116,13 +116,13 @@ export class PageCache {
     return undefined;
   }
 
-  #resolver({ host, view, request }: Render): Resolve {
+  #resolver({ host, view, request }: Render, run: Run): Resolve {
     let context: Data | undefined;
     return (kind, name) => {
       if (kind === 'context') return (context ??= host.context(view, request.locals));
       if (kind === 'list') return (host._.helpers.sync[name] as HelperFunction)();
       if (kind === 'file') return this.#disk.look(name, true)[1];
-      return kind === 'source' ? this.#digestOfSource(host, name) : view;
+      return kind === 'source' ? run.once(host, name, () => this.#digestOfSource(host, name)) : view;
     };
   }
 
@@ -158,13 +158,13 @@ export function sourceFileOf(file: Pick<View, 'history'>): string {
 }
 
 /** Covers what the cycle and a `convert` read from the view itself. What templates read is in the trace. */
-function digestOfOwn({ host, view, engine, request, isSecondPass }: Render): string {
+function digestOfOwn({ host, view, engine, request, isSecondPass }: Render, run: Run): string {
   const layout = isSecondPass ? undefined : layoutName(host, view, host.context(view, request.locals));
   const settings = Object.entries(view.options).filter(([key]) => !NOT_SETTINGS.has(key));
   const fields = [view.data, view.locals].map((table) =>
     Object.entries(table).filter(([key, value]) => Object(value) !== value && !NOT_SETTINGS.has(key)),
   );
   const place = [view.key, view.path, engine.name, isSecondPass, layout, ...fields].join('\0');
-  const options = fingerprint([settings, optionsThatCount(host.options)]);
+  const options = fingerprint(settings) + run.once(host, 'options', () => fingerprint(optionsThatCount(host.options)));
   return digestOf(`${place.replaceAll(process.cwd(), '')}\0${options}\0${view.content}`);
 }

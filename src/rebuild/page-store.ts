@@ -28,16 +28,17 @@ type Pages = Map<string, Page>;
 export class PageStore {
   readonly packs: Packs;
   readonly #file: string;
-  /** What the saved renders must have been made with. Without one, none is read. */
-  readonly #identity: string | undefined;
+  /** What the saved renders must belong to. Without one, none is read. */
+  readonly #generation: string | undefined;
   /** Most pages of a site take the same steps. */
   #shapes = new Map<string, Step[]>();
+  #lastShape: Step[] = [];
   #tasks: Map<string, Pages> | undefined;
 
-  constructor(folder: string, identity: string | undefined) {
+  constructor(folder: string, generation: string | undefined) {
     this.packs = new Packs(folder);
     this.#file = path.join(folder, 'pages');
-    this.#identity = identity;
+    this.#generation = generation;
   }
 
   of(task: string): Pages {
@@ -47,9 +48,11 @@ export class PageStore {
   }
 
   share(steps: Step[]): Step[] {
-    const key = steps.join('\0');
+    const last = this.#lastShape;
+    if (last.length === steps.length && last.every((step, index) => isSameStep(step, steps[index]!))) return last;
+    const key = JSON.stringify(steps);
     if (!this.#shapes.has(key)) this.#shapes.set(key, steps);
-    return this.#shapes.get(key)!;
+    return (this.#lastShape = this.#shapes.get(key)!);
   }
 
   /** Forgets the renders of a task that no output needs. */
@@ -58,8 +61,8 @@ export class PageStore {
     for (const name of pages?.keys() ?? []) if (!isNeeded(name)) pages!.delete(name);
   }
 
-  save(identity: string, isTask: (id: string) => boolean): void {
-    if (!this.#tasks && this.#identity !== undefined) return;
+  save(generation: string, isTask: (id: string) => boolean): void {
+    if (!this.#tasks && this.#generation !== undefined) return;
     const tasks = [...(this.#tasks ?? [])].filter(([id]) => isTask(id));
     this.packs.tidy(tasks.flatMap(([, pages]) => [...pages.values()].flatMap((page) => page.stored ?? [])));
     const shapes = new Map<Step[], number>();
@@ -68,19 +71,23 @@ export class PageStore {
       id,
       [...pages].map(([name, page]) => [name, { ...page, steps: numberOf(page.steps) }]),
     ]);
-    writeChecked(this.#file, JSON.stringify([identity, [...shapes.keys()], rows]));
+    writeChecked(this.#file, JSON.stringify([generation, [...shapes.keys()], rows]));
     this.#shapes = new Map();
     for (const steps of shapes.keys()) this.share(steps);
   }
 
   #load(): Map<string, Pages> | undefined {
-    if (this.#identity === undefined) return undefined;
+    if (this.#generation === undefined) return undefined;
     return readChecked(this.#file, (json) => {
-      const [identity, shapes, rows] = JSON.parse(json) as [string, Step[][], [string, [string, Data][]][]];
-      if (identity !== this.#identity) return undefined;
+      const [generation, shapes, rows] = JSON.parse(json) as [string, Step[][], [string, [string, Data][]][]];
+      if (generation !== this.#generation) return undefined;
       for (const steps of shapes) this.share(steps);
       for (const [, pages] of rows) for (const [, page] of pages) page.steps = shapes[page.steps];
       return new Map(rows.map(([id, pages]) => [id, new Map(pages as [string, Page][])]));
     });
   }
+}
+
+function isSameStep(one: Step, other: Step): boolean {
+  return one[0] === other[0] && one[1] === other[1] && one[2] === other[2];
 }

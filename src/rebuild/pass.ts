@@ -47,8 +47,9 @@ export class Pass {
     const { observer, record } = this.#tools;
     if (!this.#plan) {
       this.restart = this.#tools.begin();
-      this.#plan = new Plan({ ...observer, record }, this.#circumstances);
+      this.#plan = new Plan(observer, record, this.#circumstances);
     }
+    for (const [key, file] of observer.dataFiles) record.origins.set(key, file);
     const id = this.#nextId(task);
     const last = record.tasks.get(id);
     const verdict = this.restart ? undefined : this.#verdictOn(id, last);

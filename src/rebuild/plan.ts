@@ -23,7 +23,6 @@ export interface Circumstances {
 }
 
 interface Surroundings {
-  record: BuildRecord;
   disk: Disk;
   searches: Searches;
   shared: SharedState;
@@ -35,14 +34,16 @@ interface Surroundings {
 export class Plan {
   readonly due = new Map<string, Verdict>();
   readonly #at: Surroundings;
+  readonly #record: BuildRecord;
   readonly #now: Circumstances;
   /** The last runs of this command's tasks. */
   readonly #last: Map<string, TaskRecord>;
 
-  constructor(surroundings: Surroundings, circumstances: Circumstances) {
+  constructor(surroundings: Surroundings, record: BuildRecord, circumstances: Circumstances) {
     this.#at = surroundings;
+    this.#record = record;
     this.#now = circumstances;
-    this.#last = new Map([...surroundings.record.tasks].filter(([, task]) => task.command === circumstances.command));
+    this.#last = new Map([...record.tasks].filter(([, task]) => task.command === circumstances.command));
     for (const id of this.#last.keys()) this.verdictOn(id);
   }
 
@@ -93,7 +94,7 @@ export class Plan {
 
   #judge(last: TaskRecord): Verdict | undefined {
     const { distrust, isFresh, repeats } = this.#now;
-    const { record, shared } = this.#at;
+    const { shared } = this.#at;
     if (distrust) return { reason: distrust, hasNewInput: true };
     if (last.kind === 'resident' || last.kind === 'cleaner')
       return isFresh || last.owed ? { reason: last.owed ?? 'it runs in every process' } : undefined;
@@ -108,7 +109,7 @@ export class Plan {
       (name && `${name} changed`) ??
       (isRepeated ? last.uncertainty : undefined) ??
       (isFresh && last.kind === 'other' ? 'it runs in every process' : undefined) ??
-      ([...last.writes].some((one) => record.readOutside.has(one)) ? 'a listener reads its views' : undefined) ??
+      ([...last.writes].some((one) => this.#record.readOutside.has(one)) ? 'a listener reads its views' : undefined) ??
       this.#firstLost(last.made, (fact) => fact);
     if (other) return { reason: source ?? other };
     const reason = source ?? this.#firstLost(last.outputs, (output) => output.fact);

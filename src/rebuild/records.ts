@@ -59,6 +59,8 @@ export class TaskRecord {
 export class BuildRecord {
   /** The digest of the options, the lockfile and all else that every task depends on. */
   identity = '';
+  /** New whenever the earlier renders are of no use. It ties the file of renders to this record. */
+  generation = '';
   root = process.cwd();
   /** The assemblefile, its imports, and what it read by itself. */
   code = new Inputs();

@@ -30,6 +30,7 @@ export class Run {
   /** The render of each view and, for plugins that pass on a copy, the last of each source file. */
   readonly pageOf = new WeakMap<object, Rendered>();
   readonly pages = new Map<string, Rendered>();
+  #known = new WeakMap<object, Map<string, unknown>>();
 
   readonly id: string;
   readonly record: TaskRecord;
@@ -44,6 +45,19 @@ export class Run {
     this.last = last;
     this.reason = reason;
     this.maySpare = maySpare;
+  }
+
+  /** Works something out once for all its pages, unless code of the user's has run, which may change anything. */
+  once<T>(owner: object, key: string, make: () => T): T {
+    if (!this.record.isSeparable) return make();
+    const known = this.#known.get(owner) ?? this.#known.set(owner, new Map()).get(owner)!;
+    if (!known.has(key)) known.set(key, make());
+    return known.get(key) as T;
+  }
+
+  changes(name: string, isRenderable: boolean): void {
+    this.record.writes.add(name);
+    if (!isRenderable) this.#known = new WeakMap();
   }
 
   note(view: object, source: string, rendered: Rendered): void {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import type { App } from '../app.ts';
 import { messageOf } from '../base/error.ts';
@@ -30,6 +31,8 @@ export interface SessionOptions {
   data: Data;
   /** Whether the work of an earlier process may be reused. What that wrote is known either way. */
   isIncremental: boolean;
+  /** Whether every task runs, though renders are reused. */
+  isWhole: boolean;
   isDry: boolean;
 }
 
@@ -41,8 +44,6 @@ export class Session {
   spent: string | undefined;
   /** Why the last build was not done, and has to be by a new process. */
   restart: string | undefined;
-  /** Whether a new process can be asked for. */
-  isResident = false;
   outputs!: OutputLog;
   #pages!: PageCache;
   #store!: PageStore;
@@ -114,8 +115,8 @@ export class Session {
       const { pass, failure } = await this.#pass(count === 1 ? repeats : 'none');
       const isWanting = pass.conclude();
       this.restart = pass.restart;
-      if (isWanting && count < MAX_PASSES && !isDry) continue;
-      if (failure) throw failure.error;
+      if (isWanting && !pass.restart && count < MAX_PASSES && !isDry) continue;
+      if (failure && !pass.restart) throw failure.error;
       if (!pass.restart) scopes.run({ isQuiet: true }, () => this.#forgetUnreached(pass));
       return;
     }
@@ -124,12 +125,14 @@ export class Session {
   /** A cache that cannot be written costs the next build time, and no more. */
   save(): void {
     const { record, observer } = this;
-    if (this.#options.isDry || !(this.#hasNews || observer.disk.hasNewStamps)) return;
-    for (const file of observer.dataFiles) record.origins.set(path.parse(file).name, relative(file));
+    // Half a build would pass for a whole one.
+    const isBetweenBuilds = this.#lastPass !== undefined && !observer.pass;
+    if (this.#options.isDry || !isBetweenBuilds || !(this.#hasNews || observer.disk.hasNewStamps)) return;
+    for (const [key, file] of observer.dataFiles) record.origins.set(key, file);
     try {
       unseen(() => {
         makeCacheFolder(this.#folder);
-        this.#store.save(record.identity, (id) => record.tasks.has(id));
+        this.#store.save(record.generation, (id) => record.tasks.has(id));
         saveRecord(this.#folder, record);
       });
     } catch (error) {
@@ -147,22 +150,22 @@ export class Session {
     this.#distrust =
       obsolete ??
       keptState ??
+      (this.#options.isWhole ? 'the last build had left out too much' : undefined) ??
       uncertainty ??
       (observer.hasSetupReachedOut ? 'the assemblefile starts a process or uses the network' : undefined) ??
       (record.root === process.cwd() ? undefined : 'the project had been moved');
     // The tasks that this command does not run must not pass for up to date later.
     if (this.#distrust) for (const task of record.tasks.values()) task.owed = this.#distrust;
-    if (obsolete) record.readOutside.clear();
+    if (obsolete) Object.assign(record, { generation: randomUUID(), readOutside: new Set(), origins: new Map() });
     else observer.code.inherit(record.code);
     Object.assign(record, { identity, root: process.cwd(), code: observer.code });
 
     this.#app = app;
     this.spent = keptState;
     this.#idOf = taskIds(observer.shared.apps);
-    this.#store = new PageStore(this.#folder, obsolete ? undefined : identity);
+    this.#store = new PageStore(this.#folder, obsolete ? undefined : record.generation);
     this.#pages = new PageCache(this.#store, observer.disk, record.origins, isDry);
     this.outputs = new OutputLog(observer.disk, app.outputs, isDry);
-    for (const file of observer.dataFiles) record.origins.set(path.parse(file).name, relative(file));
     // It would convert pages ahead that are then not rendered.
     SecondThread.isAllowed &&= obsolete !== undefined;
   }
@@ -217,7 +220,7 @@ export class Session {
     this.#atSetup ??= shared.digests;
     const name = [...entangled].find((one) => shared.digestOf(one) !== (this.#atSetup!.get(one) ?? ''));
     if (name) return `${name} changed, which the assemblefile or its middleware reads while it loads`;
-    return isFirst || !this.isResident ? undefined : this.spent;
+    return isFirst ? undefined : this.spent;
   }
 
   /** After a whole build, a task of this command that did not get a turn exists no more. */

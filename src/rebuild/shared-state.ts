@@ -133,7 +133,10 @@ export class SharedState {
       if (!isMuted) this.#onRead(name);
       return value;
     };
-    Object.defineProperty(owner, key, { get, set: (next) => (value = next), enumerable: true, configurable: true });
+    const set = (next: unknown) => {
+      value = next;
+    };
+    Object.defineProperty(owner, key, { get, set, enumerable: true, configurable: true });
   }
 
   #suffix(index: number): string {

@@ -1,7 +1,7 @@
 import { type Data, setOwn } from '../base/values.ts';
 import { digestOf, fingerprint } from '../tracking/digest.ts';
 import { copyData } from '../views/checkpoint.ts';
-import { STATE } from '../views/state.ts';
+import { STATE, State } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 
 /** A view as it was loaded. */
@@ -21,7 +21,7 @@ export function snapshotOf(view: View): Snapshot {
 }
 
 function take(view: View): Snapshot {
-  const state = { ...view[STATE] };
+  const state = Object.assign(new State(), view[STATE]);
   const fields = Object.fromEntries(Object.entries(view));
   const [history, ...tables] = [[...view.history], ...[view.data, view.locals, view.options].map(copyData)];
   const { body } = state;

@@ -17,7 +17,8 @@ export class Watcher {
   /** How many builds in a row were called for by changes made during the one before. */
   streak = 0;
   readonly #session: Session;
-  readonly #watch = new FolderWatch(() => {
+  readonly #watch = new FolderWatch((file) => {
+    this.#session.observer.disk.forget(file);
     this.#events++;
     this.#wake?.();
   });
@@ -37,7 +38,7 @@ export class Watcher {
 
   /** `onIdle` is called once it is certain that no change will be missed. */
   async next(onIdle: () => void): Promise<Found[]> {
-    let changes = this.#check(true);
+    let changes = this.#checkAll();
     this.streak = changes.length > 0 ? this.streak + 1 : 0;
     if (changes.length > 0) return changes;
     this.#session.observer.disk.trim();
@@ -49,20 +50,31 @@ export class Watcher {
         isSaved = true;
         continue;
       }
-      changes = this.#check(false);
-      // An event that changed nothing may have been a new folder, whose files are yet to come.
-      if (hadEvent && changes.length === 0) changes = this.#check(true);
+      // Only the files that the events named are looked at first. What that misses is found right after the build.
+      changes = hadEvent ? this.#check() : [];
+      if (changes.length === 0) changes = this.#checkAll();
     }
     return changes;
   }
 
-  #check(renewsFolders: boolean): Found[] {
-    if (renewsFolders) this.#watch.set(watchedInputs(this.#session).flatMap((inputs) => [...inputs.folders()]));
+  #checkAll(): Found[] {
     const start = performance.now();
+    const inputs = () => watchedInputs(this.#session).flatMap((one) => [...one.folders()]);
+    // A check may come upon a new folder, whose first file could arrive before that is watched.
+    for (let isSettled = false; ; isSettled = true) {
+      const hasNewFolders = this.#watch.set(inputs());
+      if (isSettled && !hasNewFolders) return [];
+      this.#session.observer.disk.forget();
+      const changes = this.#check();
+      this.#checkMs = performance.now() - start;
+      if (changes.length > 0) return changes;
+    }
+  }
+
+  #check(): Found[] {
     const all = findChanges(this.#session);
     const fresh = all.filter((change) => !this.#seen.has(change.key));
     this.#seen = new Set(all.map((change) => change.key));
-    this.#checkMs = performance.now() - start;
     return fresh;
   }
 

@@ -27,7 +27,7 @@ export function why(output: string): string {
     throw new MillraceError('NOT_AN_OUTPUT', 'No `dest` wrote this file in the recorded build', { file, hint });
   }
 
-  const pages = new PageStore(folder, record.identity);
+  const pages = new PageStore(folder, record.generation);
   const rows = writers.flatMap(([id, task]): Row[] => {
     const { source, page: name, reason, time, fact } = task.outputs.get(file)!;
     const page = name === undefined ? undefined : pages.of(id).get(name);

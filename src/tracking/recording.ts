@@ -31,7 +31,7 @@ export class Recording implements Recorder {
   readonly #maker = new Tokens();
   readonly #standIns = new Map<unknown, unknown>();
   readonly #lookups = new Map<string, number>();
-  #tokens = '';
+  readonly #tokens: string[] = [];
   /** While a getter runs, what it reads is not recorded: its result is. */
   #isPaused = false;
   #isOver = false;
@@ -47,7 +47,7 @@ export class Recording implements Recorder {
 
   finish(): Trace {
     this.#isOver = true;
-    return { steps: this.#steps, tokens: this.#tokens };
+    return { steps: this.#steps, tokens: [...this.#tokens, ''].join('\0') };
   }
 
   abandon(reason: string): never {
@@ -70,7 +70,7 @@ export class Recording implements Recorder {
   }
 
   #add(step: Step, value: unknown): number {
-    this.#tokens += `${this.#maker.of(value, this.#steps.length)}\0`;
+    this.#tokens.push(this.#maker.of(value, this.#steps.length));
     return this.#steps.push(step) - 1;
   }
 

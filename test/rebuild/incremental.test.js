@@ -150,6 +150,19 @@ export default app;`,
   }
 });
 
+test('finishes in a new process where a second pass would add its middleware twice', async () => {
+  const project = site(
+    small(`app.task('default', () => {
+      app.postRender(/./, Object.assign((view) => void (view.content += '!'), { pure: true }));
+      return app.src('pages/*').pipe(app.renderFile()).pipe(app.dest('dist'));
+    });`),
+  );
+  await incremental(project);
+  save(project, { 'pages/b.hbs': '{{#streamFiles}}{{#each items}}{{data.title}}{{/each}}{{/streamFiles}}' });
+  await incremental(project);
+  expect(project.read('dist/b.hbs')).toBe('AC!');
+});
+
 test('leaves out no task where the assemblefile reads the clock', async () => {
   const project = site({
     ...small(

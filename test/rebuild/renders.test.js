@@ -58,8 +58,8 @@ test.each(Object.keys(modes))('%s follows the fields that a listing reads', asyn
   expect(await after({ 'posts/3.md': post('P3', 3, 'Text\n\nMore') })).toMatchObject({ rendered: 1, written: 1 });
   // The post and one page of teasers.
   expect(await after({ 'posts/3.md': post('P3', 3, 'Other') })).toMatchObject({ rendered: 2, written: 2 });
-  // The post, its neighbour, the index and a page of teasers, whose helper is given the whole entry.
-  expect(await after({ 'posts/3.md': post('Three', 3, 'Other') })).toMatchObject({ rendered: 4, written: 2 });
+  // The post, its neighbour and the index.
+  expect(await after({ 'posts/3.md': post('Three', 3, 'Other') })).toMatchObject({ rendered: 3, written: 2 });
 });
 
 test('a helper renders its page again unless it is declared pure', async () => {

@@ -179,6 +179,14 @@ test('never triggers itself', async () => {
   expect(running.stdout).toBe(stdout);
 });
 
+test('a partial that is overridden stays so when it is edited', async () => {
+  const project = site({ ...small(`app.partials('mine/*.hbs');\n${HTML}`), 'mine/note.hbs': 'mine' });
+  const { after } = await watching(project, ['html', '--watch']);
+  expect(await after({ 'partials/note.hbs': 'edited' })).toMatchObject({ rendered: 0 });
+  await after({ 'mine/note.hbs': null });
+  expect(project.read('dist/a.hbs')).toContain('edited');
+});
+
 test('a task that starts a server is not run again', async () => {
   const project = site(
     small(`import http from 'node:http';\n${HTML}

@@ -66,8 +66,16 @@ export default [
         { label: 'From save to written, as a share of a cold build', value: median(times) / cold, atMost: 0.1 },
         { label: 'From save to written, ms', value: median(times), atMost: Math.round(cold / 10), aim: 50 },
         { label: `Time after ${REBUILDS} rebuilds, as a multiple of the first`, value: drift, atMost: 1.2 },
-        { label: `Heap after ${REBUILDS} rebuilds, as a multiple of the first`, value: heaps[1] / heaps[0], atMost: 1.1 },
-        { label: 'From save to written with pagination and tags, ms', value: median(listed.times), atMost: Math.round(cold) },
+        {
+          label: `Heap after ${REBUILDS} rebuilds, as a multiple of the first`,
+          value: heaps[1] / heaps[0],
+          atMost: 1.1,
+        },
+        {
+          label: 'From save to written with pagination and tags, ms',
+          value: median(listed.times),
+          atMost: Math.round(cold),
+        },
       ];
     },
   },
