@@ -31,6 +31,6 @@ app.task('html', ['assets'], () =>
 
 app.task('links', () => checkLinks(app, 'dist'));
 app.task('clean', () => rmSync('dist', { recursive: true, force: true }));
-app.task('default', ['html', 'links']);
+app.task('default', ['clean', 'html', 'links']);
 
 export default app;

@@ -25,7 +25,8 @@ export function init(name: string): string {
   const files = new Map(Object.entries(folders).flatMap(([from, to]) => filesIn(from, to)));
   const inTheWay = new Set([...NAMES, ...files.keys()].flatMap((file) => obstacleTo(file) ?? []));
   if (inTheWay.size > 0) {
-    throw new MillraceError('FILE_EXISTS', `Nothing was written, since this folder has ${[...inTheWay].join(', ')}`, {
+    const names = [...inTheWay].slice(0, 5).join(', ') + (inTheWay.size > 5 ? ` and ${inTheWay.size - 5} more` : '');
+    throw new MillraceError('FILE_EXISTS', `Nothing was written, since this folder has ${names}`, {
       hint: 'Start in an empty folder, or move what is in the way.',
     });
   }

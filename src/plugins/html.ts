@@ -7,7 +7,7 @@ const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;
 const CHARACTERS = new Map(Object.entries(ENTITIES).map(([character, entity]) => [entity, character]));
 
 /** Elements and comments whose insides are not markup. */
-export const OPAQUE = String.raw`<!--[^]*?-->|<(?<opaque>script|style|textarea)\b[^]*?</\k<opaque>\s*>`;
+export const OPAQUE = String.raw`<!--[^]*?(?:-->|$)|<(?<opaque>script|style|textarea)\b[^]*?</\k<opaque>\s*>`;
 /** What stands between a tag's name and its `>`. */
 export const ATTRIBUTES = String.raw`(?:\s(?:"[^"]*"|'[^']*'|[^"'<>])*)?`;
 const MARKUP = new RegExp(`${OPAQUE}|</?[a-z][^\\s/<>]*${ATTRIBUTES}/?>`, 'gi');

@@ -5,7 +5,7 @@ import { ATTRIBUTES, escape, unescape } from './html.ts';
 export type Rewrite = (reference: string) => string;
 
 const TAG = new RegExp(
-  String.raw`<!--[^]*?-->|<(script|style|textarea)(${ATTRIBUTES})>([^]*?)(</\1\s*>)|<([a-z][^\s/<>]*)(?=\s)(${ATTRIBUTES})>`,
+  String.raw`<!--[^]*?(?:-->|$)|<(script|style|textarea)(${ATTRIBUTES})>([^]*?)(</\1\s*>)|<([a-z][^\s/<>]*)(?=\s)(${ATTRIBUTES})>`,
   'gi',
 );
 const ATTRIBUTE = /([^\s=/"']+)(\s*=\s*)(?:"([^"]*)"|'([^']*)'|(\S+))/g;

@@ -52,6 +52,11 @@ describe('template tags', () => {
     await expect(failure).rejects.toMatchObject({ code: 'PARTIAL_NOT_FOUND', line: 7 });
   });
 
+  test('keep the backticks of their own JavaScript', async () => {
+    const setup = (app) => app.engine('md', app.engine('burger'));
+    expect(await render('{| `a${1 + 1}` |} `{| b |}`', { setup })).toBe('<p>a2 <code>{| b |}</code></p>\n');
+  });
+
   test('may wait', async () => {
     expect(await render('*{{late}}*', { setup: (app) => app.helper('late', async () => 'x') })).toContain('<em>x</em>');
   });
@@ -106,6 +111,10 @@ describe('fences', () => {
   test('can stay plain', async () => {
     expect(await render('```js\nlet a\n```', { options: { highlight: false } })).not.toContain('hljs');
   });
+});
+
+test('says so if it is used without being called', () => {
+  expect(() => assemble().use(markdown)).toThrow('app.use(markdown())');
 });
 
 test('takes another renderer', async () => {

@@ -25,6 +25,7 @@ test.each([
   [':year/', 'a.md', { url: '/old/' }, 'old/index.html', '/old/'],
   [':year/', 'a.hbs', { permalink: '_redirects' }, '_redirects', '/_redirects'],
   [(view) => `n:o/${view.data.id}.html`, 'a.md', { id: 7 }, 'n:o/7.html', '/n%3Ao/7.html'],
+  [':stem/', 'about', {}, 'about/index.html', '/about/'],
   [undefined, 'a/b.hbs', {}, 'a/b.html', '/a/b.html'],
 ])('%s places %s', async (pattern, path, data, ...expected) => {
   expect(await place(pattern, path, data)).toEqual(expected);

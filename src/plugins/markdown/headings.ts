@@ -8,7 +8,7 @@ export interface Heading {
   text: string;
 }
 
-const HEADING = new RegExp(`${OPAQUE}|<h([1-6])(${ATTRIBUTES})>([^]*?)</h\\2>`, 'g');
+const HEADING = new RegExp(`${OPAQUE}|<h([1-6])(${ATTRIBUTES})>((?:(?!<h[1-6])[^])*?)</h\\2>`, 'g');
 const ID = /\sid=(?:"([^"]*)"|'([^']*)'|([^\s>]+))/;
 const WRITTEN_ID = / \{#([^\s{}<>]+)\}$/;
 const TAKEN_ID = /<[a-z][^<>]*\sid=["']?([^\s"'>]+)| \{#([^\s{}<>]+)\}<\/h/g;
@@ -16,6 +16,7 @@ const TAKEN_ID = /<[a-z][^<>]*\sid=["']?([^\s"'>]+)| \{#([^\s{}<>]+)\}<\/h/g;
 /** Gives each heading the id that GitHub would, unless it has one or ends in `{#id}`. */
 export function identifyHeadings(html: string): { html: string; headings: Heading[] } {
   const headings: Heading[] = [];
+  const repeats = new Map<string, number>();
   const taken = new Set(Array.from(html.matchAll(TAKEN_ID), (found) => found[1] ?? found[2]));
 
   const marked = html.replace(
@@ -27,7 +28,7 @@ export function identifyHeadings(html: string): { html: string; headings: Headin
       const shown = written ? inner.slice(0, written.index) : inner;
       const text = textOf(shown);
       const given = own ?? written?.[1];
-      const id = given === undefined ? unusedId(text, taken) : unescape(given);
+      const id = given === undefined ? unusedId(text, taken, repeats) : unescape(given);
       taken.add(id);
       headings.push({ id, depth: Number(depth), text });
       return own === undefined ? `<h${depth} id="${escape(id)}"${attributes}>${shown}</h${depth}>` : whole;
@@ -37,10 +38,13 @@ export function identifyHeadings(html: string): { html: string; headings: Headin
   return { html: marked, headings: structuredClone(headings) };
 }
 
-function unusedId(text: string, taken: Set<unknown>): string {
+function unusedId(text: string, taken: Set<unknown>, repeats: Map<string, number>): string {
   const letters = text.toLowerCase().replace(/[^\p{L}\p{M}\p{N}_ -]/gu, '');
   const stem = letters.replaceAll(' ', '-') || 'section';
   let id = stem;
-  for (let repeat = 1; taken.has(id); repeat++) id = `${stem}-${repeat}`;
+  while (taken.has(id)) {
+    repeats.set(stem, (repeats.get(stem) ?? 0) + 1);
+    id = `${stem}-${repeats.get(stem)}`;
+  }
   return id;
 }

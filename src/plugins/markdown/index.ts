@@ -1,5 +1,6 @@
 import type { App } from '../../app.ts';
 import type { Plugin } from '../../base/base.ts';
+import { MillraceError } from '../../base/error.ts';
 import { type Awaitable, perform, type Steps, wait } from '../../base/steps.ts';
 import type { Data } from '../../base/values.ts';
 import type { Convert } from '../../render/cycle.ts';
@@ -31,6 +32,7 @@ const ours = new WeakSet<Convert>();
 
 /** Renders `.md` files as Markdown: their template tags first, then the Markdown, then their layouts. */
 export function markdown(options: MarkdownOptions = {}): Plugin<App> {
+  if ((options as Data).isBase) throw new MillraceError('ARGUMENT_INVALID', 'Call it first: app.use(markdown())');
   const { headingIds = true, highlight = true, render, tags = TAG_OPENERS } = options;
 
   const ahead = new ConversionsAhead({ headingIds, highlight }, (text) => !tags || text.search(tags) < 0);

@@ -13,7 +13,9 @@ export function readPage({ app }: Site, view: View): void {
   const extension = path.extname(relative);
   const isHtml = /^\.(?:html?|md|markdown)$/i.test(extension);
   const isTemplate = isHtml || (app.engine(extension) !== undefined && !OTHER_FORMAT.test(extension));
-  if (!isTemplate && data.permalink == null) return;
+  // On disk, a name without an extension is more likely CNAME or LICENSE.
+  const isMadeInCode = extension === '' && !view.stat;
+  if (!isTemplate && !isMadeInCode && data.permalink == null) return;
 
   const name = relative.slice(0, relative.length - extension.length).replace(/^(?:\.\.\/)+/, '');
   view.options.place = { name };

@@ -44,7 +44,7 @@ const sites = new WeakMap<App, Site>();
 
 export function siteOf(app: App): Site {
   if (!app?.isApp) {
-    const hint = 'Give plugins to app.use(), and the app to a stream such as feed(app).';
+    const hint = 'Write app.use(permalinks()) for a plugin, and feed(app, options) for a stream.';
     throw new MillraceError('ARGUMENT_INVALID', 'Expected an app', { hint });
   }
   return sites.get(app) ?? new Site(app);
