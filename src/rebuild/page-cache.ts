@@ -15,11 +15,11 @@ import { STATE } from '../views/state.ts';
 import type { View, ViewType } from '../views/view.ts';
 import { applyEffects, Before } from './effects.ts';
 import { describeStep } from './explain.ts';
+import { digestOfOwn } from './own-digest.ts';
 import { StoredBody } from './packs.ts';
 import type { Page, PageStore } from './page-store.ts';
 import { relative } from './records.ts';
 import { type Run, type Scope, scopes, within } from './scope.ts';
-import { optionsThatCount } from './shared-state.ts';
 
 export interface Render {
   host: Host;
@@ -30,9 +30,6 @@ export interface Render {
   /** Whether it is only the body, as a listing or a feed shows it. */
   isBody?: boolean;
 }
-
-/** What the stages note on a view, and the place of the project. */
-const NOT_SETTINGS = new Set(['handled', 'method', 'params', 'layoutStack', 'cwd', 'base']);
 
 /** Renders a page only if something that it read the last time gives another value now. */
 export class PageCache {
@@ -56,7 +53,11 @@ export class PageCache {
     yield* preparePartials(host);
     const pages = this.#store.of(run.id);
     const name = this.#nameOf(run, render);
-    const [last, own, before] = [pages.get(name), digestOfOwn(render, run), new Before(view)];
+    const [last, own, before] = [
+      pages.get(name),
+      digestOfOwn(host, view, run, [render.engine.name, layoutOf(render)]),
+      new Before(view),
+    ];
     const resolve = this.#resolver(render, run);
     const reason = scopes.run({ ...scope, recording: undefined }, () => this.#replay(render, last, own, resolve, run));
     if (!render.isBody) run.note(view, sourceFileOf(view), { name, reason });
@@ -157,14 +158,11 @@ export function sourceFileOf(file: Pick<View, 'history'>): string {
   return (file as Partial<View>)[STATE]?.file ?? file.history[0] ?? '';
 }
 
-/** Covers what the cycle and a `convert` read from the view itself. What templates read is in the trace. */
-function digestOfOwn({ host, view, engine, request, isSecondPass }: Render, run: Run): string {
-  const layout = isSecondPass ? undefined : layoutName(host, view, host.context(view, request.locals));
-  const settings = Object.entries(view.options).filter(([key]) => !NOT_SETTINGS.has(key));
-  const fields = [view.data, view.locals].map((table) =>
-    Object.entries(table).filter(([key, value]) => Object(value) !== value && !NOT_SETTINGS.has(key)),
-  );
-  const place = [view.key, view.path, engine.name, isSecondPass, layout, ...fields].join('\0');
-  const options = fingerprint(settings) + run.once(host, 'options', () => fingerprint(optionsThatCount(host.options)));
-  return digestOf(`${place.replaceAll(process.cwd(), '')}\0${options}\0${view.content}`);
+function layoutOf({ host, view, request, isSecondPass }: Render): unknown {
+  const context = {
+    get layout(): unknown {
+      return host.context(view, request.locals).layout;
+    },
+  };
+  return isSecondPass ? null : layoutName(host, view, context);
 }

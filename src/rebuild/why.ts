@@ -75,8 +75,10 @@ function readsOfTask(task: TaskRecord, source: string | undefined): Row[] {
     [...facts]
       .filter(([file, [stamp, digest]]) => stamp && digest !== MISSING && !digest.startsWith('/') && file !== source)
       .map(([file]) => relative(file));
-  const mayBeMerged = source !== undefined && task.outputs.size < task.sources.files.size;
-  return [['task read', listed([...(mayBeMerged ? files(task.sources.files) : []), ...files(task.inputs.files)])]];
+  const used = new Set([...task.outputs.values()].map((output) => relative(output.source)));
+  // A source without an output of its own has been merged into another.
+  const merged = source === undefined ? [] : files(task.sources.files).filter((file) => !used.has(file));
+  return [['task read', listed([...merged, ...files(task.inputs.files)])]];
 }
 
 function listed(names: string[]): string {

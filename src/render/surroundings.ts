@@ -65,10 +65,17 @@ export class ViewSurroundings implements Surroundings {
   helperThis(name: string, scope: unknown): Data {
     const shared = (this.#shared ??= this.#makeShared());
     const options = own(shared.options.helper, name) ?? {};
-    const self = { helper: { name, options }, ...shared, ...(isObject(scope) && scope), [UNSHADOWED]: shared };
-    // A file's accessors are not copied above.
-    if (isObject(scope) && scope._isVinyl)
-      Object.assign(self, { path: scope.path, content: scope.content, relative: scope.relative });
+    const fields = isObject(scope) ? scope : undefined;
+    const ofFile = fields?._isVinyl ? accessorsOf(fields) : undefined;
+    const self = tracker?.recorder?.spread({ helper: { name, options } }, shared, fields, ofFile, {
+      [UNSHADOWED]: shared,
+    }) ?? {
+      helper: { name, options },
+      ...shared,
+      ...fields,
+      ...ofFile,
+      [UNSHADOWED]: shared,
+    };
     defineHidden(self, '_parent', scope);
     if (Object(scope) !== scope && scope != null) defineHidden(self, 'toString', () => String(scope as string));
     return withPathMethods(self);
@@ -98,7 +105,7 @@ export class ViewSurroundings implements Surroundings {
       this.helper(name),
     );
     const options = withPathMethods(mergeInto({ ...app.options }, this.#view.options, Object.fromEntries(perHelper)));
-    const context = withPathMethods({ ...this.#context });
+    const context = withPathMethods(tracker?.recorder?.spread(this.#context) ?? { ...this.#context });
     if (!Object.hasOwn(context, 'view')) defineHidden(context, 'view', view);
 
     const ctx = (...args: Loose[]): Data => {
@@ -110,6 +117,21 @@ export class ViewSurroundings implements Surroundings {
     const shared = { context, options, view, app: observed('app', '', app), ctx, debug };
     return shared;
   }
+}
+
+/** A file's accessors are inherited, and so no spread would copy them. */
+function accessorsOf(file: Data): Data {
+  return {
+    get path() {
+      return file.path;
+    },
+    get content() {
+      return file.content;
+    },
+    get relative() {
+      return file.relative;
+    },
+  };
 }
 
 /** Front matter may have a key `helpers` too, which holds no functions. */

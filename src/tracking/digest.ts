@@ -35,14 +35,19 @@ export function tokenOf(value: unknown): string | undefined {
   return value instanceof RegExp || value instanceof URL ? `/${digestOf(String(value))}` : undefined;
 }
 
-/** The digest of a value and of all that it holds. Apps, collections and views count by their names alone. */
-export function fingerprint(root: unknown): string {
+export function fingerprint(value: unknown): string {
+  return digestOf(textFor(value));
+}
+
+/** Text that tells apart values by all that they hold. Apps, collections and views count by their names alone. */
+export function textFor(root: unknown): string {
   const tokens: string[] = [];
   const seen = new Map<unknown, number>();
   const waiting = [root];
   while (waiting.length > 0) {
     const value = waiting.pop();
-    const token = tokenOf(value);
+    // The whole is hashed anyway.
+    const token = typeof value === 'string' ? `"${value.length}:${value}` : tokenOf(value);
     if (token !== undefined) tokens.push(token);
     else if (seen.has(value)) tokens.push(`=${seen.get(value)}`);
     else if (typeof value === 'function') tokens.push(`(${Function.prototype.toString.call(value)}`);
@@ -54,5 +59,5 @@ export function fingerprint(root: unknown): string {
       for (const [key, member] of entries) waiting.push(member, key);
     }
   }
-  return digestOf(tokens.join('\0'));
+  return tokens.join('\0');
 }

@@ -1,5 +1,6 @@
 // Where the core tells a tracked build what it does. A plain build has no tracker, and pays one comparison for each.
 import type { Steps } from '../base/steps.ts';
+import type { Data } from '../base/values.ts';
 
 /** What a name in a template can stand for. */
 export type Lookup = 'context' | 'view' | 'app' | 'source' | 'list' | 'file';
@@ -8,6 +9,8 @@ export type Lookup = 'context' | 'view' | 'app' | 'source' | 'list' | 'file';
 export interface Recorder {
   /** Notes that a name gave this value, and returns a stand-in that notes what is read from it. */
   observe<T>(kind: Lookup, name: string, value: T): T;
+  /** Merges objects as a spread does, without reading more of them than is read from the result. */
+  spread(...sources: (Data | undefined)[]): Data;
   /** The render is about to do what cannot be recorded. It starts again without a recorder. */
   abandon(reason: string): never;
 }

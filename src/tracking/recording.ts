@@ -4,6 +4,7 @@ import { announce } from '../base/failures.ts';
 import type { Data, Loose } from '../base/values.ts';
 import { tokenOf } from './digest.ts';
 import type { Lookup, Recorder } from './hooks.ts';
+import { lazySpread } from './lazy-spread.ts';
 import { operate, type Operation, type Resolve, type Step, Tokens, type Trace } from './trace.ts';
 
 /** Methods that only turn a value into text, and so can be called again to check it. */
@@ -55,6 +56,10 @@ export class Recording implements Recorder {
     throw ABANDONED;
   }
 
+  spread(...sources: (Data | undefined)[]): Data {
+    return lazySpread(sources);
+  }
+
   observe<T>(kind: Lookup, name: string, value: T): T {
     if (kind === 'app') return this.#forbidden(value as object) as T;
     // A view inside another is covered by the look-up that found it.
@@ -93,6 +98,8 @@ export class Recording implements Recorder {
   #proxy(real: Data, holder: number): object {
     const known = new Map<string, unknown>();
     const read = (operation: Operation, key: string): Loose => {
+      // A helper may have kept a stand-in.
+      if (this.#isOver) return operate(operation, real, key);
       if (known.has(operation + key)) return known.get(operation + key);
       const value = this.#paused(() => operate(operation, real, key));
       if (value instanceof Promise) this.abandon('it waits for a promise in its data');

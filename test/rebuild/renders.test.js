@@ -125,6 +125,16 @@ test('the partial helper, partials with arguments and the collection helper are 
   expect(project.tree('dist')).toEqual({ 'a.hbs': 'zTurn', 'b.hbs': 'yTurn', 'c.hbs': 'OneTwo' });
 });
 
+test('a helper, or a partial with arguments, does not count as reading all that is in scope', async () => {
+  const project = site({
+    ...small(`app.helper('same', Object.assign((value) => value, { pure: true })); ${HTML}`),
+    'pages/a.hbs': '{{#with site}}{{same name}}{{> note mark="y"}}{{/with}}',
+  });
+  const { after } = await watching(project, ['html', '--watch']);
+  expect(await after({ 'data/site.json': data({ unused: 2 }) })).toMatchObject({ rendered: 0 });
+  expect(await after({ 'data/other.json': '{}' })).toMatchObject({ rendered: 0 });
+});
+
 test('two names for one object are told apart once they differ', async () => {
   const list = 'all: [&a { n: 1 }, &b { n: 2 }]\n';
   const project = site({

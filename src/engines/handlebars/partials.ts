@@ -95,7 +95,8 @@ export class Includer {
   #run(node: Inclusion, scope: Scope, [given, outer, options]: unknown[]): string {
     const evaluator = this.#evaluator;
     const name = typeof given === 'function' ? given.name : String(given);
-    const context = options ? { ...(outer as Data), ...(options as Data).hash } : outer;
+    const hash: Data | undefined = (options as Data | undefined)?.hash;
+    const context = hash ? (tracker?.recorder?.spread(outer as Data, hash) ?? { ...(outer as Data), ...hash }) : outer;
     let { data } = scope;
     let { partials } = scope.container;
     let partial =
@@ -117,8 +118,7 @@ export class Includer {
     if (partial === undefined) throw this.#missing(name, partials);
     if (this.#chain.push(name) > MAX_DEPTH) throw runaway(this.#chain);
     try {
-      if (typeof partial === 'function')
-        return partial(context, { name, data, hash: (options as Data | undefined)?.hash });
+      if (typeof partial === 'function') return partial(context, { name, data, hash });
       if (!parsed.has(partial)) parsed.set(partial, parse(partial));
       return evaluator.root(parsed.get(partial)!, context, data, partials);
     } finally {

@@ -23,6 +23,7 @@ export async function checkLinks(app: App, folder: string, { ignore }: CheckLink
   const site = siteOf(app);
   if (/^\d+\/(?!1$)\d+$/.test(app.options.shard))
     return app.warn('Links are not checked in one shard. Check them once the outputs of all shards are together.');
+  if (app.options['dry-run']) return app.warn('Links are not checked in a dry run, since nothing is written.');
   const root = path.resolve(folder);
   if (!fs.existsSync(root))
     throw new MillraceError('FILE_NOT_FOUND', 'There is no such folder to check', { file: root });
