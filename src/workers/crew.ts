@@ -33,32 +33,30 @@ export interface Crew {
 /** `--jobs`. The main thread is one of them, so one job needs no thread. */
 export class Threads implements Crew {
   readonly ownPortion: Portion;
-  readonly #threads: { thread: Thread; portion: Portion; opened: Promise<Result> }[];
+  readonly #threads: { thread: Thread; portion: Portion; opened: Promise<unknown> }[];
 
   constructor(launch: Launch, whole: Portion, jobs: number) {
     const [own, ...others] = divide(whole, jobs);
     this.ownPortion = own!;
     this.#threads = others.map((portion) => {
       const thread = new Thread(launch);
-      const opened = thread.run({ steps: [] });
-      // A step that needs the thread reports it.
-      opened.catch(() => {});
-      return { thread, portion, opened };
+      // If it fails, so does the first step that needs the thread.
+      return { thread, portion, opened: thread.run({ steps: [] }).catch(() => {}) };
     });
   }
 
   ready(): Promise<unknown> {
-    return Promise.allSettled(this.#threads.map(({ opened }) => opened));
+    return Promise.all(this.#threads.map(({ opened }) => opened));
   }
 
   load(step: Step): Promise<Result>[] {
-    return this.#threads.map((_, index) => this.#run(index, step));
+    return this.#threads.map(({ thread }) => thread.run({ steps: [step] }));
   }
 
   assign(assignment: Assignment): Promise<unknown>[] {
-    return this.#threads.map(async ({ portion }, index) => {
+    return this.#threads.map(async ({ thread, portion }, index) => {
       const step = { ...assignment.steps.at(-1)!, portion };
-      const result = await this.#run(index, step, (files) => assignment.onProgress(index, files));
+      const result = await thread.run({ steps: [step] }, (files) => assignment.onProgress(index, files));
       assignment.onProgress(index, 0);
       // After the coordinator's own files, so that a collision reads the same on every run.
       await assignment.ownRun.catch(() => {});
@@ -70,10 +68,4 @@ export class Threads implements Crew {
     return Promise.all(this.#threads.map(({ thread }) => thread.close()));
   }
 
-  async #run(index: number, step: Step, onProgress?: (files: number) => void): Promise<Result> {
-    const { thread, opened } = this.#threads[index]!;
-    // Queued at once, so that the thread need not wait for a turn of this busy one.
-    const [start, result] = await Promise.all([opened, thread.run({ steps: [step] }, onProgress)]);
-    return start.error ? start : result;
-  }
 }

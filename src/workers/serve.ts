@@ -22,7 +22,8 @@ export interface ThreadOrder {
 export function serveThread(load: LoadApp): (order: ThreadOrder) => Promise<Result> {
   let session: Session | undefined;
   let ports: MessagePort[] | undefined;
-  return async ({ launch, steps, staging, sources }) => {
+  let last: Promise<Result> | undefined;
+  const run = async ({ launch, steps, staging, sources }: ThreadOrder) => {
     session ??= new Session(launch, load, staging);
     // A task that can never finish is found when nothing keeps the thread alive, as the pool's ports would.
     ports ??= ((process as Data)._getActiveHandles?.() ?? []).filter((one: unknown) => one instanceof MessagePort);
@@ -39,6 +40,8 @@ export function serveThread(load: LoadApp): (order: ThreadOrder) => Promise<Resu
       for (const port of ports!) port.ref();
     }
   };
+  // Each step builds on those before it.
+  return (order) => (last = last?.then((earlier) => (earlier.error ? earlier : run(order))) ?? run(order));
 }
 
 /** Which files a task reads is known only once it has run. */

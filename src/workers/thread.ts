@@ -20,6 +20,8 @@ export class Thread {
       filename: WORKER_SCRIPT,
       minThreads: 1,
       maxThreads: 1,
+      // A step then waits in the thread, and not for a turn of this busy one.
+      concurrentTasksPerWorker: 2,
       argv: launch.words,
       // Otherwise an idle thread blocks, and holds back what it has printed.
       atomics: 'disabled',
@@ -34,11 +36,12 @@ export class Thread {
     try {
       if (this.#crash) throw this.#crash;
       this.#onProgress = onProgress;
-      return await this.#pool.run({ launch: this.#launch, ...order });
+      const result = await this.#pool.run({ launch: this.#launch, ...order });
+      if (onProgress) this.#onProgress = undefined;
+      return result;
     } catch (cause) {
+      this.#crash ??= cause;
       throw new MillraceError('WORKER_FAILED', `A worker thread stopped: ${messageOf(cause)}`, { cause });
-    } finally {
-      this.#onProgress = undefined;
     }
   }
 
