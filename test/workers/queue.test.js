@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
+import { freePort, startCommand } from '../support/running.js';
 import { execute, root, site } from '../support/site.js';
-import { assemblefile, build, freePort, notes, posts, startCommand, startRedis, startWorker } from './support.js';
+import { assemblefile, build, notes, posts, startRedis, startWorker } from './support.js';
 
 const FILES = {
   ...posts(12, () => '{{shout title}} on {{site.name}}'),
