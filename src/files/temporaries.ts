@@ -1,15 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { threadId } from 'node:worker_threads';
+import { getEnvironmentData, setEnvironmentData, threadId } from 'node:worker_threads';
 
-const TEMPORARY = /^\.millrace-(\d+)-\d+-\d+\.tmp$/;
+const TEMPORARY = /^\.millrace-(\d+|shard\w+)-\d+-\d+\.tmp$/;
+const OWNER = 'millrace:temporaries';
 const MAX_AGE_MS = 60 * 60 * 1000;
 
 let count = 0;
 
+/** For a build that may share its destination with other machines, where process ids say nothing. Threads inherit it. */
+export function nameTemporariesUniquely(token: string): void {
+  setEnvironmentData(OWNER, `shard${token}`);
+}
+
 /** A name that the next build removes, should this one be killed. */
 export function temporaryIn(folder: string): string {
-  return `${folder}${path.sep}.millrace-${process.pid}-${threadId}-${count++}.tmp`;
+  const owner = (getEnvironmentData(OWNER) as string | undefined) ?? process.pid;
+  return `${folder}${path.sep}.millrace-${owner}-${threadId}-${count++}.tmp`;
 }
 
 /** Removes what a killed build left behind, but not the work of one that still runs. */
@@ -23,7 +30,8 @@ export function removeLeftovers(folder: string): void {
 
 /** Process ids are used again. In a container, each build may get that of the last, or give it to one of its threads. */
 function isAbandoned(file: string, owner: number): boolean {
-  if (!isRunning(owner)) return true;
+  // A shard's name is no number, and only age tells.
+  if (!Number.isNaN(owner) && !isRunning(owner)) return true;
   const age = Date.now() - (fs.lstatSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Infinity);
   const isOurId = owner === process.pid || fs.existsSync(`/proc/self/task/${owner}`);
   return age > (isOurId ? process.uptime() * 1000 : MAX_AGE_MS);

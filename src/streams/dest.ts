@@ -83,8 +83,7 @@ export class Dest extends Stage {
     if (file.cwd !== cwd) file.cwd = cwd;
     file.base = base;
     file.path = target;
-    // A sharded task runs that stage later, for all its shares in one place.
-    const hasPostWrite = hasStages && !this.share && this.#host.observes('postWrite', file as View);
+    const hasPostWrite = hasStages && !this.share?.postponesPostWrite && this.#host.observes('postWrite', file as View);
     const isAwaited = hasPostWrite || !this.#isLast || hasReader(this.stream);
     // A tracker has to see each file once it is on disk.
     const work = () => this.#writer.write(file, origin, isAwaited || tracker !== undefined);

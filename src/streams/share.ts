@@ -7,6 +7,8 @@ import type { Item } from '../views/item.ts';
 /** What the stages of a sharded task ask of the worker that runs it. A plain build has none. */
 export interface Share {
   readonly isFirst: boolean;
+  /** Whether that stage runs later, for all shares in one place. */
+  readonly postponesPostWrite: boolean;
   /** Hears of each stage as it is made. */
   add(stage: object): void;
   /** Whether a stage passes on a file of its own. */

@@ -3,7 +3,7 @@ import type { App } from '../app.ts';
 import { MillraceError } from '../base/error.ts';
 import { own } from '../base/values.ts';
 import { compositionOf } from '../tasks/graph.ts';
-import type { Task, TaskFunction } from '../tasks/task.ts';
+import { type Task, type TaskFunction, Timing } from '../tasks/task.ts';
 
 export interface Address {
   /** The generators that lead to the task's app. */
@@ -20,6 +20,7 @@ export function addressOf(task: Task, chain: Task[]): Address {
   return { generators, name: named.name, position: functionsOf(named).indexOf(task.fn!) };
 }
 
+/** Plugins prepare for a task when they hear that it starts. Only the coordinator knows when it has finished. */
 export function runAt(top: App, { generators, name, position }: Address): Promise<void> {
   const app = generators.reduce<App | undefined>((above, one) => above?.generators.get(one), top);
   const named = own(app?.tasks, name);
@@ -28,6 +29,7 @@ export function runAt(top: App, { generators, name, position }: Address): Promis
     const hint = 'Define it at the top level of the assemblefile, not inside another task.';
     throw new MillraceError('TASK_NOT_FOUND', `A worker does not know the task "${name}"`, { hint });
   }
+  app.emit('task:starting', named, new Timing());
   return app.graph.runAlone(position === undefined ? named : { ...named, fn, options: {} }, [named]);
 }
 

@@ -12,8 +12,9 @@ import { hear, Merge, observesWrites } from './merge.ts';
 import type { Launch, Step } from './messages.ts';
 import type { Portion } from './portion.ts';
 import { roleOf } from './role.ts';
-import type { TaskShare } from './task-share.ts';
+import { TaskShare } from './task-share.ts';
 import { Timeline } from './timeline.ts';
+import type { Witness } from './witness.ts';
 
 /** A task that ran here alone, though it changed what pages can see. */
 interface Unshared {
@@ -56,8 +57,8 @@ export class Coordinator {
     const role = roleOf(task, chain);
     const outer = currentRun();
     if (outer) {
-      const share = shares.get(outer) as TaskShare | undefined;
-      if (role === 'sharded' && !share)
+      const share = shares.get(outer) as TaskShare | Witness | undefined;
+      if (role === 'sharded' && !(share instanceof TaskShare))
         this.#app.warn(`"${task.name}" is not divided, since "${outer.name}" builds it. Make it a dependency instead.`);
       return runHere((run) => share?.join(run, task.app));
     }
@@ -102,7 +103,7 @@ export class Coordinator {
 
   async #load(task: Task, chain: Task[], runHere: RunHere): Promise<void> {
     await this.#catchUp(chain.findLast(({ options }) => options.shard)!);
-    await allOrErrors([this.#loadElsewhere(task, chain), runHere()]);
+    await allOrErrors([this.#loadElsewhere(task, chain), runHere((run) => this.#timeline.witness.join(run))]);
   }
 
   async #loadElsewhere(task: Task, chain: Task[]): Promise<void> {
@@ -122,7 +123,7 @@ export class Coordinator {
     const ownRun = runHere((run) => share.join(run, task.app));
     const others = this.#crew.assign({
       app: task.app,
-      steps: this.#timeline.steps,
+      timeline: this.#timeline,
       share,
       ownRun,
       accept: (result) => merge.accept(result),

@@ -3,12 +3,13 @@ import type { Launch, Result, Step } from './messages.ts';
 import { divide, type Portion } from './portion.ts';
 import type { TaskShare } from './task-share.ts';
 import { Thread } from './thread.ts';
+import type { Timeline } from './timeline.ts';
 
 /** A sharded task, as the coordinator hands it out. */
 export interface Assignment {
   app: App;
   /** The loading and sharded tasks so far, and last this one. */
-  steps: Step[];
+  timeline: Timeline;
   /** The coordinator's own share, and the end of its run. */
   share: TaskShare;
   ownRun: Promise<void>;
@@ -55,7 +56,7 @@ export class Threads implements Crew {
 
   assign(assignment: Assignment): Promise<unknown>[] {
     return this.#threads.map(async ({ thread, portion }, index) => {
-      const step = { ...assignment.steps.at(-1)!, portion };
+      const step = { ...assignment.timeline.steps.at(-1)!, portion };
       const result = await thread.run({ steps: [step] }, (files) => assignment.onProgress(index, files));
       assignment.onProgress(index, 0);
       // After the coordinator's own files, so that a collision reads the same on every run.
@@ -67,5 +68,4 @@ export class Threads implements Crew {
   close(): Promise<unknown> {
     return Promise.all(this.#threads.map(({ thread }) => thread.close()));
   }
-
 }

@@ -6,6 +6,7 @@ import path from 'node:path';
 import type { App } from '../app.ts';
 import { MillraceError } from '../base/error.ts';
 import { SecondThread } from '../base/second-thread.ts';
+import { nameTemporariesUniquely } from '../files/temporaries.ts';
 import { Coordinator } from './coordinator.ts';
 import { type Crew, Threads } from './crew.ts';
 import type { Launch } from './messages.ts';
@@ -33,9 +34,11 @@ export interface Scaling {
 export async function startScaling(command: Command): Promise<Scaling> {
   const { flags, version } = command;
   const [jobs, whole, launch] = [parseJobs(flags.jobs), parseShard(flags.shard), launchFor(command)];
+  if (whole.count > 1) nameTemporariesUniquely(randomUUID().replaceAll('-', ''));
   let crew: Crew;
   if (flags.queue === undefined) {
-    if (jobs && jobs > 1) SecondThread.isAllowed = false;
+    // The number means all the threads that build.
+    if (jobs) SecondThread.isAllowed = false;
     crew = new Threads(launch, whole, jobs ?? 1);
   } else {
     if (flags.shard !== undefined) throw new MillraceError('ARGUMENT_INVALID', 'Use --shard or --queue, not both');

@@ -51,7 +51,11 @@ async function runAndCompare(session: Session, steps: Step[], expected: Digests)
   const result = await session.run(steps, () => (loaded ??= loadedFiles(session.app!)));
   const { app, share } = session;
   if (!app || !share) return result;
-  const differences = compare(expected, [...(loaded ?? loadedFiles(app)), ...streamedFiles(share)], unreadFiles(share));
+  const differences = compare(
+    expected,
+    [...(loaded ?? loadedFiles(app)), ...streamedFiles(session.timeline!, share)],
+    unreadFiles(share),
+  );
   return differences.length > 0 ? { ...session.result(undefined), error: sendError(refusal(differences)) } : result;
 }
 

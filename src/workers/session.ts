@@ -1,5 +1,6 @@
 import type { App } from '../app.ts';
 import { MillraceError } from '../base/error.ts';
+import { Timing } from '../tasks/task.ts';
 import { runAt } from './address.ts';
 import { Ledger } from './ledger.ts';
 import { type Launch, type Result, sendError, type Step } from './messages.ts';
@@ -11,12 +12,12 @@ export type LoadApp = (launch: Launch) => Promise<App>;
 /** A worker's app, which runs the steps that the coordinator sends. */
 export class Session {
   app: App | undefined;
+  timeline: Timeline | undefined;
   share: TaskShare | undefined;
   readonly #launch: Launch;
   readonly #load: LoadApp;
   /** Where the outputs of sharded tasks go, if not into the project. */
   readonly #staging: string | undefined;
-  #timeline: Timeline | undefined;
   #warnings: string[] = [];
   #strayError: unknown;
 
@@ -55,19 +56,20 @@ export class Session {
 
   async #open(): Promise<App> {
     const app = await this.#load(this.#launch);
-    this.#timeline = new Timeline(app, this.#launch);
+    this.timeline = new Timeline(app, this.#launch);
     app.on('warning', (message: string) => this.#warnings.push(message));
     app.on('error', (error: unknown) => error instanceof MillraceError || (this.#strayError ??= error));
+    app.emit('starting', app, new Timing());
     app.beforeBuild();
     return app;
   }
 
   async #runStep(app: App, step: Step, onRender: ((renderer: number) => void) | undefined): Promise<void> {
     if (step.ledgers) this.share?.settle(new Ledger(step.ledgers, (output) => (this.#staging ? undefined : output)));
-    const share = this.#timeline!.add(step, { staging: this.#staging, onRender });
+    const share = this.timeline!.add(step, { staging: this.#staging, onRender });
     if (share) this.share = share;
     app.outputs.written = app.outputs.unchanged = 0;
-    app.dispatcher = (task, _chain, runHere) => runHere((run) => share?.join(run, task.app));
+    app.dispatcher = (task, _chain, runHere) => runHere((run) => (share ?? this.timeline!.witness).join(run, task.app));
     await runAt(app, step.task);
   }
 }

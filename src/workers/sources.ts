@@ -14,6 +14,7 @@ import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { portableName } from './portion.ts';
 import type { TaskShare } from './task-share.ts';
+import type { Timeline } from './timeline.ts';
 import { peek } from './trap.ts';
 
 const inspector = lazy<typeof import('node:inspector')>('node:inspector');
@@ -57,8 +58,8 @@ export function loadedFiles(app: App): string[] {
   return [...app.dataStore.files, ...Object.values(collections).flatMap(filesOf)];
 }
 
-export function streamedFiles({ sources }: TaskShare): string[] {
-  return [...sources.keys()].filter((file) => path.isAbsolute(file) && statIfFile(file));
+export function streamedFiles({ witness }: Timeline, { sources }: TaskShare): string[] {
+  return [...witness.files, ...sources.keys()].filter((file) => path.isAbsolute(file) && statIfFile(file));
 }
 
 /** The files that a share has not needed. Their own shares compare them. */
@@ -85,7 +86,7 @@ export function refusal(differences: string[]): MillraceError {
   const named = differences.slice(0, MAX_NAMED).join(', ') + more;
   return new MillraceError(
     'SOURCES_DIFFER',
-    `The worker on ${os.hostname()} refuses, for its checkout is another: ${named}`,
+    `The worker on ${os.hostname()} refuses the job, since it has other sources: ${named}`,
     {
       hint: "Start workers from the coordinator's commit.",
     },

@@ -28,6 +28,7 @@ export interface ShareSettings {
 
 /** One worker's part in one run of a sharded task. */
 export class TaskShare implements Share {
+  readonly postponesPostWrite = true;
   readonly log: WriteLog;
   /** The files of all shares, in the order of a plain build. One that is not read yet has its collection. */
   readonly sources = new Map<string, Item | Views>();

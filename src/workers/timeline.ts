@@ -3,10 +3,12 @@ import { buildAside } from './aside.ts';
 import type { Launch, Step } from './messages.ts';
 import { type ShareSettings, TaskShare } from './task-share.ts';
 import { trap } from './trap.ts';
+import { Witness } from './witness.ts';
 
 /** The loading and sharded tasks that an app has run, which are all that another worker needs to catch up with it. */
 export class Timeline {
   readonly steps: Step[] = [];
+  readonly witness = new Witness();
   readonly #app: App;
   readonly #launch: Launch;
 

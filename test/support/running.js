@@ -13,8 +13,8 @@ export async function freePort() {
 }
 
 /** A program that runs until the test ends. */
-export function start(program, args, cwd) {
-  const child = spawn(program, args, { cwd, env: { ...process.env, NO_COLOR: '1' } });
+export function start(program, args, { cwd, env } = {}) {
+  const child = spawn(program, args, { cwd, env: { ...process.env, NO_COLOR: '1', ...env } });
   const running = {
     output: '',
     exited: once(child, 'close').then(([code, signal]) => code ?? signal),
@@ -26,4 +26,7 @@ export function start(program, args, cwd) {
   return running;
 }
 
-export const startCommand = (project, args) => start(process.execPath, [bin, ...args], project.dir);
+/** Its temporary files go beside the project, since it is killed before it can remove them. */
+export function startCommand(project, args) {
+  return start(process.execPath, [bin, ...args], { cwd: project.dir, env: { TMPDIR: project.path('..') } });
+}

@@ -8,6 +8,7 @@ import { assemblefile, build, notes, posts, startRedis, startWorker } from './su
 
 const FILES = {
   ...posts(12, () => '{{shout title}} on {{site.name}}'),
+  'logo.png': Buffer.from([0x89, 0, 1]),
   'site.json': '{ "name": "a blog" }',
   'shout.mjs': 'export default (text) => text.toUpperCase();',
   'assemblefile.mjs': assemblefile(
@@ -21,7 +22,8 @@ const FILES = {
      });
      let isFirst = true;
      const folder = fs.existsSync('stray') ? '../elsewhere' : 'dist';
-     app.task('default', { shard: true }, () => app.src('posts/*').pipe(app.renderFile()).pipe(app.dest(folder)));`,
+     app.task('logo', () => app.src('logo.png'));
+     app.task('default', { shard: true }, ['logo'], () => app.src('posts/*').pipe(app.renderFile()).pipe(app.dest(folder)));`,
     `import shout from './shout.mjs';`,
   ),
 };
@@ -65,6 +67,7 @@ test.for([
   ['a page', { 'posts/p3.hbs': 'edited' }, 'posts/p3.hbs differs'],
   ['an added page', { 'posts/new.hbs': 'new' }, "posts/new.hbs is only in the worker's"],
   ['a data file', { 'site.json': '{}' }, 'site.json differs'],
+  ["a loading task's file", { 'logo.png': Buffer.from([0x89, 0, 2]) }, 'logo.png differs'],
   ['an imported module', { 'shout.mjs': 'throw new Error("ran");' }, 'shout.mjs differs'],
 ])('a worker that differs in %s refuses by name', async ([, edits, message], context) => {
   const { url } = await startRedis(context);

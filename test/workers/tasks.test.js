@@ -152,3 +152,20 @@ test('the pages of one template are divided too, and one share makes the sitemap
   expect(Math.min(...counts)).toBeGreaterThan(3);
   expect(notes((await build(files, ['--jobs', '2'])).project)).toEqual(notes(plain.project));
 });
+
+test('shards that write to one folder leave the temporary files of other machines alone, until they are old', async () => {
+  const built = site({ ...STAGES, 'dist/.millrace-shardaa-0-1.tmp': '', 'dist/.millrace-shardbb-0-1.tmp': '' });
+  fs.utimesSync(built.path('dist/.millrace-shardbb-0-1.tmp'), 0, 0);
+  const runs = await Promise.all(['1/2', '2/2'].map((shard) => built.run(['--shard', shard])));
+  expect(runs.map(({ code }) => code)).toEqual([0, 0]);
+  expect(built.list('dist')).toEqual(['.millrace-shardaa-0-1.tmp', ...built.list('posts')]);
+});
+
+test('threads hear that the build and its task start', async () => {
+  const files = project(
+    `app.on('starting', () => app.data({ build: 'begun' })).on('task:starting', ({ name }) => app.data({ name }));
+     app.task('default', { shard: true }, () => ${pipeline});`,
+    posts(12, () => '{{build}} {{name}}'),
+  );
+  expect(new Set(Object.values((await build(files, ['--jobs', '2'])).tree))).toEqual(new Set(['begun default\n']));
+});

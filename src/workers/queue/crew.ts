@@ -77,7 +77,8 @@ export class QueueCrew implements Crew {
   }
 
   async #run(assignment: Assignment, signal: AbortSignal): Promise<void> {
-    const { app, steps, share } = assignment;
+    const { app, timeline, share } = assignment;
+    const { steps } = timeline;
     const { launch, version, shares } = this.#settings;
     const order: Order = {
       version,
@@ -85,7 +86,7 @@ export class QueueCrew implements Crew {
       words: launch.words,
       steps,
       code: digests(codeFiles(launch.file)),
-      sources: digests([...loadedFiles(app), ...streamedFiles(share)]),
+      sources: digests([...loadedFiles(app), ...streamedFiles(timeline, share)]),
     };
     const id = await this.#parcels.send([order]);
     this.#leftovers.push(() => this.#parcels.remove(id));
@@ -114,11 +115,11 @@ export class QueueCrew implements Crew {
     assignment.onProgress(index, 0);
 
     try {
-      const result = (await this.#parcels.read<Result>(parcel, 0))!;
+      const result = await this.#parcels.read<Result>(parcel, 0);
       delivery.check(result);
       assignment.accept(result);
       for (let part = 1, received = 0; received < result.files.length; part++) {
-        for (const sent of (await this.#parcels.read<SentFile[]>(parcel, part))!) {
+        for (const sent of await this.#parcels.read<SentFile[]>(parcel, part)) {
           const hasChanged = delivery.write(result.files[sent.index]!, sent);
           if (hasChanged !== undefined) assignment.app.outputs.count(hasChanged);
           received++;

@@ -50,10 +50,9 @@ export class Parcels {
     return id;
   }
 
-  /** One part of a parcel, if it has that many. */
-  async read<Part>(id: string, index: number): Promise<Part | undefined> {
+  async read<Part>(id: string, index: number): Promise<Part> {
     const bytes = await this.#connection.redis.lindexBuffer(this.#key(id), index);
-    if (bytes || index > 0) return bytes ? deserialize(bytes) : undefined;
+    if (bytes) return deserialize(bytes);
     throw new MillraceError('QUEUE_FAILED', 'Redis has dropped data of this build', {
       hint: 'Give it more memory, and the policy noeviction.',
     });

@@ -54,7 +54,7 @@ export async function work(connection: Connection, settings: WorkerSettings): Pr
 
 /** A build's error is a result, which another try would not change. What is thrown, BullMQ tries again. */
 async function runJob(job: Job<JobData>, parcels: Parcels, settings: WorkerSettings): Promise<string> {
-  const order = (await parcels.read<Order>(job.data.order, 0))!;
+  const order = await parcels.read<Order>(job.data.order, 0);
   const scratch = path.join(settings.launch.scratch, job.token!.replace(/\W/g, '-'));
   const staging = path.join(scratch, 'outputs');
   settings.say(`… ${titleOf(job)}`);

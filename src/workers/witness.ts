@@ -1,0 +1,38 @@
+import type { Steps } from '../base/steps.ts';
+import { type Share, shares } from '../streams/share.ts';
+import { Source } from '../streams/stage.ts';
+import type { TaskRun } from '../tasks/task-run.ts';
+import type { Item } from '../views/item.ts';
+import { sourceOf } from './write-log.ts';
+
+/** The share of a loading task, which is everything. It only notes the files that the task streams. */
+export class Witness implements Share {
+  readonly isFirst = true;
+  readonly postponesPostWrite = false;
+  readonly files = new Set<string>();
+
+  join(run: TaskRun): void {
+    shares.set(run, this);
+  }
+
+  sends(stage: object, file: Item): boolean {
+    if (stage instanceof Source) this.files.add(sourceOf(file));
+    return true;
+  }
+
+  receives(): boolean {
+    return true;
+  }
+
+  putsOff(): boolean {
+    return false;
+  }
+
+  write(_dest: object, _file: Item, write: () => Steps<Item[]>): Steps<Item[]> {
+    return write();
+  }
+
+  add(): void {}
+
+  beforeRender(): void {}
+}
