@@ -131,6 +131,7 @@ app.layouts('templates/layouts/*.hbs');
 const blog = (): NodeJS.ReadWriteStream =>
   app.src('content/**/*.md', { layout: 'post' }).pipe(app.renderFile()).pipe(app.dest('out'));
 app.task('default', blog);
+app.task('load', () => void app.pages('pages/**/*.hbs'));
 app.task('pages', { shard: true }, () =>
   app.src('pages/**/*.hbs', { layout: 'post' }).pipe(app.renderFile()).pipe(app.dest('out')));
 export default app;

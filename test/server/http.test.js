@@ -66,7 +66,10 @@ test('ranges, HEAD and other methods', async () => {
     expect([answer.status, answer.text, answer.headers['content-range']], range).toEqual([status, text, header]);
   }
   expect(await request('/empty.txt')).toMatchObject({ status: 200, text: '' });
-  expect(await request('/digits.txt', { method: 'HEAD' })).toMatchObject({ text: '', headers: { 'content-length': '10' } });
+  expect(await request('/digits.txt', { method: 'HEAD' })).toMatchObject({
+    text: '',
+    headers: { 'content-length': '10' },
+  });
   expect(await request('/', { method: 'POST' })).toMatchObject({ status: 405, headers: { allow: 'GET, HEAD' } });
 });
 
@@ -89,7 +92,15 @@ test('nothing outside the output is served', async () => {
   const links = { 'file.txt': '../private.txt', folder: '../dist-private', 'inner.txt': 'digits.txt' };
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, project.path(`dist/${name}`));
 
-  const paths = ['/../private.txt', '/%2e%2e/private.txt', '/..%2fprivate.txt', '/file.txt', '/folder/a.txt', '/.env', '/%00'];
+  const paths = [
+    '/../private.txt',
+    '/%2e%2e/private.txt',
+    '/..%2fprivate.txt',
+    '/file.txt',
+    '/folder/a.txt',
+    '/.env',
+    '/%00',
+  ];
   for (const path of paths)
     expect(await request(path), path).toMatchObject({ status: 404, text: expect.not.stringContaining('secret') });
   expect((await request('/%')).status).toBe(400);

@@ -25,7 +25,10 @@ export async function serve(files, args = ['--port', '0']) {
         const bytes = await buffer(response);
         resolve({ status: response.statusCode, headers: response.headers, bytes, text: String(bytes) });
       };
-      http.request(url, { path, agent: false, ...options }, answered).on('error', reject).end();
+      http
+        .request(url, { path, agent: false, ...options }, answered)
+        .on('error', reject)
+        .end();
     });
   return { project, command, url, request };
 }
