@@ -16,6 +16,7 @@ import { type Change, changeOf, idOf, keysOf, type Ledger, type Snapshot, snapsh
 import { Outsiders } from './outsiders.ts';
 import { holds, type Portion } from './portion.ts';
 import { type Doubts, StandIns } from './stand-ins.ts';
+import { peek } from './trap.ts';
 import { sourceOf, WriteLog } from './write-log.ts';
 
 export interface ShareSettings {
@@ -100,7 +101,15 @@ export class TaskShare implements Share {
   }
 
   write(dest: Dest, file: Item, write: () => Steps<Item[]>): Steps<Item[]> {
-    return this.log.write(dest, file, this.sources.has(sourceOf(file)), write);
+    const isUnique = this.sources.has(sourceOf(file));
+    const collection = isUnique ? undefined : this.#app.collectionNamed(file.options?.collection);
+    if (collection && peek(collection.views, file.key) === file) {
+      this.#app.warn(
+        `A plugin in "${this.#run!.name}" adds views to "${collection.options.plural}", where other shares and later ` +
+          'tasks may not find them. Add them in a task that it depends on.',
+      );
+    }
+    return this.log.write(dest, file, isUnique, write);
   }
 
   ledger(): Uint8Array {

@@ -169,3 +169,15 @@ test('threads hear that the build and its task start', async () => {
   );
   expect(new Set(Object.values((await build(files, ['--jobs', '2'])).tree))).toEqual(new Set(['begun default\n']));
 });
+
+test('views that a plugin adds to a collection in mid-stream are written, with a warning', async () => {
+  const files = project(`
+    const copies = () => new Transform({
+      objectMode: true,
+      transform: (file, _, done) => done(null, app.page('copy-' + file.basename, { content: file.content })),
+    });
+    app.task('default', { shard: true }, () => app.src('posts/*').pipe(copies()).pipe(app.dest('dist')));`);
+  const { stderr, tree } = await build(files, ['--jobs', '2']);
+  expect(stderr).toContain('adds views to "pages"');
+  expect(tree).toEqual((await build(files)).tree);
+});
