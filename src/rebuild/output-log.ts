@@ -100,7 +100,8 @@ export class OutputLog {
 
   /** Removes the outputs of an earlier run that no task has claimed, unless somebody has changed them since. */
   removeStale(earlier: TaskRecord, current: TaskRecord[], all: TaskRecord[]): void {
-    const roots = [process.cwd(), ...current.flatMap((record) => [...record.folders])];
+    const roots = current.flatMap((record) => [...record.folders]);
+    if (!earlier.hadOtherOptions) roots.push(process.cwd());
     let byCase: Map<string, Output> | undefined;
     for (const [file, output] of earlier.outputs) {
       if (current.some((record) => record.outputs.has(file)) || file === output.source) continue;

@@ -115,6 +115,7 @@ export class Pass {
     const { observer, record, pages, outputs } = this.#tools;
     const { id, last, record: now } = run;
     const isFirstToWrite = [...this.reached.values()].every((task) => task.outputs.size + task.made.size === 0);
+    const left = [...this.reached.values()].flatMap((task) => [...task.gives]);
     try {
       await scopes.run({ run, isBuild: true }, work);
     } catch (error) {
@@ -124,6 +125,9 @@ export class Pass {
       run.isActive = false;
       this.running.delete(run);
       this.#classify(run, isFirstToWrite);
+      // What it made, it may have made of anything that earlier tasks left in a variable.
+      const isOpen = now.uncertainty || (now.kind === 'other' && now.made.size + now.outputs.size > 0);
+      if (isOpen) for (const what of left) now.takes.add(what);
       if (!now.isSeparable) observer.disk.forget();
       if (now.owed && last) inherit(now, last);
       record.tasks.set(id, now);

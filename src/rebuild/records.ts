@@ -41,6 +41,8 @@ export class TaskRecord {
   /** Why its result may differ although nothing that it read does. */
   uncertainty: string | undefined;
   reachesOut = false;
+  /** Whether it ran with other options, and so may have written to a destination that is still wanted. */
+  hadOtherOptions = false;
   /** Whether each file went its own way, through nothing but Millrace, so that an unchanged one can be left out. */
   isSeparable = true;
   /** Why it has to run, whatever else is found: it failed, or the build ended before its turn. */

@@ -156,6 +156,7 @@ export class Session {
       (record.root === process.cwd() ? undefined : 'the project had been moved');
     // The tasks that this command does not run must not pass for up to date later.
     if (this.#distrust) for (const task of record.tasks.values()) task.owed = this.#distrust;
+    if (record.identity !== identity) for (const task of record.tasks.values()) task.hadOtherOptions = true;
     if (obsolete) Object.assign(record, { generation: randomUUID(), readOutside: new Set(), origins: new Map() });
     else observer.code.inherit(record.code);
     Object.assign(record, { identity, root: process.cwd(), code: observer.code });

@@ -102,6 +102,26 @@ test('removes nothing after a failure, nor the outputs of tasks that were not as
   expect(project.list('dist')).toEqual(['a.hbs', 'c.hbs', 'x']);
 });
 
+test('leaves alone a destination that other options lead to', async () => {
+  const project = site(small(`app.task('default', () => app.copy('pages/*', app.option('to')));`));
+  await incremental(project, ['--to=live']);
+  await incremental(project, ['--to=preview']);
+  expect(project.list('live')).toEqual(project.list('preview'));
+});
+
+test('runs the pipeline before a task that may write what its middleware gathered', async () => {
+  const project = site(
+    small(`const index = new URLSearchParams();
+      app.postRender(/./, (view) => index.append('title', view.data.title));
+      ${HTML}
+      app.task('index', () => fs.writeFileSync('dist/index', String(index)));
+      app.task('default', ['html', 'index']);`),
+  );
+  await incremental(project);
+  expect(await incremental(project)).toMatchObject({ rendered: 0 });
+  expect(project.read('dist/index')).toBe('title=A&title=B&title=C');
+});
+
 test('keeps the outputs that a plugin holds back as up to date', async () => {
   const project = site(
     small(`import { Transform } from 'node:stream';
