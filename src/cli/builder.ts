@@ -14,8 +14,8 @@ import { forDisplay, paint } from './terminal.ts';
 import { load, startSession } from './tracked.ts';
 import { BUILDER, type Message, type SentError } from './watch.ts';
 
-/** After this many builds that each found changes made during the last, a process that a task starts is suspected. */
-const MAX_STREAK = 2;
+/** After this many builds that each found changes made during the last, tasks do not start processes without cause. */
+const CALM_AFTER = 2;
 
 export async function buildAndWatch(line: CommandLine): Promise<void> {
   const isRestart = process.env[BUILDER] === 'again';
@@ -39,7 +39,11 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
     leave();
   };
   const nextChanges = () =>
-    watcher.next(() => {
+    watcher.next((ignored) => {
+      if (ignored.length > 0)
+        session.observer.shared.apps[0]?.warn(
+          `${relative(ignored[0]!.file)} changes in every build, and starts no more of them`,
+        );
       void send({ type: 'watching', folders: watcher.folders });
       say('Watching for changes');
     });
@@ -67,7 +71,7 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
   const report = () => void send({ type: 'built', ...placeOfSite(session, app) });
   const build = async () => {
     try {
-      await session.build(watcher.streak < MAX_STREAK ? 'all' : 'local');
+      await session.build(watcher.streak < CALM_AFTER ? 'all' : 'local');
     } finally {
       const byTasks = [...session.observer.touched].filter(([, how]) => how === 'write').map(([file]) => file);
       void send({ type: 'changed', files: [...session.outputs.written, ...session.outputs.removed, ...byTasks] });

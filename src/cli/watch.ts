@@ -59,13 +59,13 @@ export async function watch(line: CommandLine, words: string[], startedIn: strin
       if (isRestarting) return start('again');
       // Ctrl+C reaches both processes.
       if (signal === 'SIGINT') return;
+      afterNextChange(folders, () => start('again'));
       const error = new MillraceError('BUILD_CRASHED', `The build ended with ${signal ?? `exit code ${code}`}`, {
         hint: 'It starts again after the next change.',
       });
       printError(error, false);
       server?.failed(error);
       announce();
-      afterNextChange(folders, () => start('again'));
     });
   };
 

@@ -75,11 +75,9 @@ export class Plan {
 
   /** Whether a task cannot be left out when another runs. */
   needs(running: TaskRecord, other: TaskRecord): boolean {
-    return (
-      this.#share(running, other) ||
-      this.#feeds(running, other) ||
-      (this.#feeds(other, running) && !this.#at.hasRunHere.has(other))
-    );
+    if (this.#share(running, other)) return true;
+    if (this.#feeds(running, other)) return !other.reachesOut || this.#now.repeats === 'all';
+    return this.#feeds(other, running) && !this.#at.hasRunHere.has(other);
   }
 
   /** Whether one of two tasks reads what the other changes. */

@@ -12,6 +12,9 @@ const POLL_SHARE = 0.02;
 /** How long it has to be quiet before the record is saved. */
 const SAVE_MS = 500;
 
+/** After this many builds in a row that each led to another, a process that a task starts is taken to be the cause. */
+const MAX_STREAK = 10;
+
 /** Waits for the next change that calls for a build. */
 export class Watcher {
   /** How many builds in a row were called for by changes made during the one before. */
@@ -36,13 +39,16 @@ export class Watcher {
     return this.#watch.folders;
   }
 
-  /** `onIdle` is called once it is certain that no change will be missed. */
-  async next(onIdle: () => void): Promise<Found[]> {
+  /** `onIdle` is called once it is certain that no change will be missed, with those that are let be. */
+  async next(onIdle: (ignored: Found[]) => void): Promise<Found[]> {
     let changes = this.#checkAll();
     this.streak = changes.length > 0 ? this.streak + 1 : 0;
-    if (changes.length > 0) return changes;
+    const isLoop = this.streak > MAX_STREAK && this.#session.tasks.some((task) => task.reachesOut);
+    if (changes.length > 0 && !isLoop) return changes;
     this.#session.observer.disk.trim();
-    onIdle();
+    onIdle(changes);
+    this.streak = 0;
+    changes = [];
     for (let isSaved = false; changes.length === 0;) {
       const hadEvent = await this.#event(isSaved ? Math.max(MIN_POLL_MS, this.#checkMs / POLL_SHARE) : SAVE_MS);
       if (!hadEvent && !isSaved) {

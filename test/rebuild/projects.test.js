@@ -102,7 +102,9 @@ module.exports = (app) => {
   'the example site': {
     from: 'examples/site',
     edits: [
-      { 'styles/theme.less': `${fs.readFileSync(path.join(root, 'examples/site/styles/theme.less'))}\nb { top: 0 }` },
+      {
+        'styles/theme.less': `${fs.readFileSync(path.join(root, 'examples/site/styles/theme.less'), 'utf8')}\nb { top: 0 }`,
+      },
       { 'content/recipes/flatbreads.hbs': null },
       { 'templates/partials/footer.hbs': 'The end' },
     ],

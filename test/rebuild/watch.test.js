@@ -179,6 +179,15 @@ test('never triggers itself', async () => {
   expect(running.stdout).toBe(stdout);
 });
 
+test('gives up on a file that a process changes whenever its task runs', async () => {
+  const project = site({
+    'assemblefile.mjs': assemblefile(`import { execFileSync } from 'node:child_process';
+      app.task('default', () => app.copy('count', 'dist').on('end', () => execFileSync(process.execPath, ['-e', 'fs.appendFileSync("count", ".")'])));`),
+    count: '',
+  });
+  expect((await watching(project)).first.output).toContain('count changes in every build');
+});
+
 test('a partial that is overridden stays so when it is edited', async () => {
   const project = site({ ...small(`app.partials('mine/*.hbs');\n${HTML}`), 'mine/note.hbs': 'mine' });
   const { after } = await watching(project, ['html', '--watch']);
