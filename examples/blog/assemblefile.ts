@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import assemble, { checkLinks, feed, fingerprints, listings, markdown, permalinks, sitemap } from 'millrace';
 
-const app = assemble({ standardHandlebars: true });
+const app = assemble<'post'>({ standardHandlebars: true });
 app.use(markdown());
 // Put the blog's own address here. A path after the host serves it from that folder.
 app.use(permalinks(':dir/:stem/', { base: 'https://example.com/' }));
