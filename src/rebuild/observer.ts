@@ -20,7 +20,7 @@ import { isInstalled, MODULE } from './project.ts';
 import { isInside, relative, type TaskRecord } from './records.ts';
 import { type Run, type Scope, scopes } from './scope.ts';
 import { Searches } from './searches.ts';
-import { SharedState } from './shared-state.ts';
+import { SharedState, STREAMED, STREAMED_PAGES } from './shared-state.ts';
 import { isClosed, spare } from './sparing.ts';
 
 const NO_SOURCES = /^\/(?:proc|sys|dev|usr|etc|lib)\/|[\\/]\.millrace(?:$|[\\/]|-[\d-]+\.tmp)/;
@@ -84,6 +84,10 @@ export class Observer implements Tracker, Witness {
 
   handsOver(what: string, role: 'gives' | 'takes'): void {
     this.#scope.run?.record[role].add(what);
+  }
+
+  amongPages<T>(work: () => T): T {
+    return scopes.run({ ...this.#scope, isAmongPages: true }, work);
   }
 
   find(globs: string[], options: FindOptions): Match[] {
@@ -193,10 +197,11 @@ export class Observer implements Tracker, Witness {
   }
 
   #readShared(name: string): void {
-    const { run, changing, isInMiddleware, isBuild } = this.#scope;
+    const { run, changing, isInMiddleware, isAmongPages, isBuild } = this.#scope;
     if (name === changing && !isInMiddleware) return;
     if (run) {
-      if (run.isActive && !run.record.reads.has(name)) run.record.reads.set(name, this.shared.digestOf(name));
+      const names = name !== STREAMED ? [name] : isAmongPages ? [STREAMED_PAGES] : [name, STREAMED_PAGES];
+      if (run.isActive) for (const one of names) run.record.reads.set(one, this.shared.digestOf(one));
     } else if (changing) {
       // New data has every view loaded again.
       if (isInMiddleware && !name.startsWith('data')) this.entangled.add(changing).add(name);

@@ -6,6 +6,7 @@ import type { PageCache } from './page-cache.ts';
 import { type Circumstances, Plan, type Verdict } from './plan.ts';
 import { type BuildRecord, TaskRecord } from './records.ts';
 import { Run, scopes } from './scope.ts';
+import { STREAMED, STREAMED_PAGES } from './shared-state.ts';
 import { dependenciesOf } from './task-ids.ts';
 
 export interface PassTools {
@@ -162,6 +163,8 @@ export class Pass {
     }
     // Its plugins or its middleware may have gathered something for the tasks that depend on it.
     if (!record.isSeparable) record.gives.add(`the task ${record.name}`);
+    if (record.writes.has(STREAMED) && (!run.hasSource || shared.hasStreamedPage(record.sources.files)))
+      record.writes.add(STREAMED_PAGES);
     const readsPages = [...record.reads.keys()].some((name) => shared.isRenderable(name));
     const hasEffects = record.outputs.size + record.made.size + record.writes.size > 0;
     if (run.hasRemoved && !hasEffects && isFirstToWrite && !record.owed) record.kind = 'cleaner';

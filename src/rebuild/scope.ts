@@ -75,6 +75,7 @@ export interface Scope {
   changing?: string | undefined;
   /** Whether that loading has got as far as the user's middleware. */
   isInMiddleware?: boolean;
+  isAmongPages?: boolean;
   isInRender?: boolean;
   recording?: Recording | undefined;
   /** Where a glob notes the folders that it walks. */

@@ -9,6 +9,9 @@ import { refill, snapshotOf } from './snapshot.ts';
 /** The command's flags are options too, but these change nothing about the output. */
 const NEUTRAL_OPTIONS = new Set(['cwd', 'tasks', 'silent', 'verbose', 'incremental', 'dry-run', 'port', 'host']);
 const EMPTY = '';
+/** Every `src` adds to this collection. Its pages count apart, or a site's lists would depend on its style sheets. */
+export const STREAMED = 'the collection streamFiles';
+export const STREAMED_PAGES = 'the pages among streamFiles';
 
 export function optionsThatCount(options: Data): Data {
   return Object.fromEntries(Object.entries(options).filter(([key]) => !NEUTRAL_OPTIONS.has(key)));
@@ -52,6 +55,12 @@ export class SharedState {
   /** Whether it holds pages, which whoever reads them may render, rename or change. */
   isRenderable(name: string): boolean {
     return this.#collections.get(name)?.isType('renderable') ?? !name.startsWith('data');
+  }
+
+  /** Whether any of these files is a page in `streamFiles`. */
+  hasStreamedPage(files: Map<string, unknown>): boolean {
+    const views = Object.values(unseen(() => this.#collections.get(STREAMED)?.views) ?? {});
+    return views.some((view) => view.options.place && files.has(view.history[0]!));
   }
 
   isLoaded(name: string): boolean {

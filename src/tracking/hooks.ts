@@ -26,6 +26,8 @@ export interface Tracker {
   calling(fn: object, role: string): void;
   /** The running task leaves something in a plugin for others, or uses what another left there. */
   handsOver(what: string, role: 'gives' | 'takes'): void;
+  /** Wraps a look at collections that passes over all but the pages of a site, such as style sheets. */
+  amongPages<T>(work: () => T): T;
   find(globs: string[], options: object): object[];
   /** Runs a task's function, unless what it made is up to date. */
   runTask(task: object, work: () => Promise<void>): Promise<void>;

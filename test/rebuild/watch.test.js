@@ -30,6 +30,21 @@ test('runs only the affected tasks, and sees what Less and Sass import', async (
   expect(project.read('dist/site.css') + project.read('dist/print.css')).toMatch(/blue[^]*gray/);
 });
 
+test("a site's pages depend on each other, and not on its styles", async () => {
+  const project = site({
+    ...small(`import { permalinks, sitemap } from 'millrace';
+      app.use(permalinks({ base: 'https://example.com/' }));
+      ${HTML}\n${CSS}
+      app.task('map', () => sitemap(app).pipe(app.dest('dist')));
+      app.task('default', ['css', 'html', 'map']);`),
+    ...styles,
+  });
+  const { after } = await watching(project);
+  expect((await after({ 'shared/theme.less': '@c: blue;' })).tasks).toEqual(['css']);
+  expect((await after({ 'pages/d.hbs': 'D' })).tasks).toEqual(['html', 'map']);
+  expect(project.read('dist/sitemap.xml').match(/\w\.html/g)).toEqual(['a.html', 'b.html', 'c.html', 'd.html']);
+});
+
 test('a plugin that needs all files gets all, and every dest is kept up', async () => {
   const project = site(
     small(`import concat from 'gulp-concat';

@@ -117,9 +117,8 @@ export class Site {
 
   /** The pages of some collections, or of all, without drafts and before pagination. */
   members(collections: string[] = this.app.viewTypes.renderable): View[] {
-    return collections.flatMap((name) =>
-      Object.values(this.app.getViews(name)).flatMap((view) => this.#published(view)),
-    );
+    const viewsOf = (name: string) => tracker?.amongPages(() => this.app.getViews(name)) ?? this.app.getViews(name);
+    return collections.flatMap((name) => Object.values(viewsOf(name)).flatMap((view) => this.#published(view)));
   }
 
   /** Every page that is written. */
