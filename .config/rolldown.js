@@ -5,6 +5,7 @@ export default {
   input: {
     index: 'src/index.ts',
     cli: 'src/cli/main.ts',
+    'second-thread': 'src/base/second-thread-script.ts',
     'write-thread': 'src/files/write-thread.ts',
     'markdown-thread': 'src/plugins/markdown/thread.ts',
     worker: 'src/cli/worker.ts',

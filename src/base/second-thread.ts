@@ -1,12 +1,5 @@
 import { availableParallelism } from 'node:os';
-import {
-  isMainThread,
-  MessageChannel,
-  type MessagePort,
-  receiveMessageOnPort,
-  Worker,
-  workerData,
-} from 'node:worker_threads';
+import { isMainThread, MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 
 /** A job's result, or nothing if it threw: whoever posted it then does it again, and so gets the real error. */
 export type Outcome<Result> = { value: Result } | undefined;
@@ -15,13 +8,25 @@ export interface Batch<Result> {
   outcomes?: Outcome<Result>[];
 }
 
+/** One kind of job. The default export of `script` does it. */
+export interface Lane {
+  script: string;
+  port: MessagePort;
+  counters: Int32Array;
+}
+
 /** The slots of the counters that the threads share. */
-const [READY, ANSWERED] = [0, 1];
+export const [READY, ANSWERED] = [0, 1];
 const PATIENCE_MS = 60_000;
 
+/** Where lanes are announced. It is null if there can be no thread. */
+let office: MessagePort | null | undefined;
+let hasDied = false;
+
 /**
- * A thread that takes pure work off the main one. It is only ever an offer: until it has started, and wherever it
- * cannot, the caller does the work itself. Results are collected synchronously, so callers need no second code path.
+ * Takes one kind of pure work off the main thread; all kinds share one thread. It is only ever an offer: until that has
+ * started, and wherever it cannot, the caller does the work itself. Results are collected synchronously, so callers
+ * need no second code path.
  */
 export class SecondThread<Job, Result> {
   /** Off where the other cores have work already. */
@@ -31,7 +36,6 @@ export class SecondThread<Job, Result> {
   readonly #counters = new Int32Array(new SharedArrayBuffer(8));
   readonly #open: Batch<Result>[] = [];
   #port: MessagePort | undefined;
-  #hasStarted = false;
   #received = 0;
 
   constructor(script: URL) {
@@ -40,8 +44,9 @@ export class SecondThread<Job, Result> {
 
   /** Starts the thread if need be, and tells whether it takes jobs yet. */
   isReady(): boolean {
-    if (!this.#hasStarted && SecondThread.isAllowed) this.#start();
-    return SecondThread.isAllowed && Atomics.load(this.#counters, READY) === 1;
+    if (!SecondThread.isAllowed || hasDied) return false;
+    this.#port ??= this.#openLane();
+    return Atomics.load(this.#counters, READY) === 1;
   }
 
   /** How many batches it has yet to finish. */
@@ -68,43 +73,43 @@ export class SecondThread<Job, Result> {
   /** Waits for a batch. Should the thread have died, there are no outcomes. */
   collect(batch: Batch<Result>): Outcome<Result>[] {
     while (!this.poll(batch)) {
-      const isAlive = Atomics.load(this.#counters, READY) === 1;
-      if (isAlive && Atomics.wait(this.#counters, ANSWERED, this.#received, PATIENCE_MS) !== 'timed-out') continue;
-      Atomics.store(this.#counters, READY, 0);
-      return [];
+      hasDied ||= Atomics.wait(this.#counters, ANSWERED, this.#received, PATIENCE_MS) === 'timed-out';
+      if (hasDied) return [];
     }
     return batch.outcomes!;
   }
 
-  #start(): void {
-    this.#hasStarted = true;
-    if (availableParallelism() < 2) return;
+  #openLane(): MessagePort {
     const { port1, port2 } = new MessageChannel();
-    this.#port = port1;
-    try {
-      const settings = { workerData: { port: port2, counters: this.#counters }, transferList: [port2], execArgv: [] };
-      const worker = new Worker(this.#script, { ...settings, resourceLimits: { maxYoungGenerationSizeMb: 8 } });
-      worker.on('error', () => Atomics.store(this.#counters, READY, 0)).unref();
-    } catch {
-      // Threads may be forbidden or used up.
-    }
+    const lane: Lane = { script: this.#script.href, port: port2, counters: this.#counters };
+    if (office === undefined) office = startThread();
+    office?.postMessage(lane, [port2]);
+    return port1;
   }
 }
 
-/** The other side: answers each batch, for as long as the process lives. */
-export function serve<Job>(work: (job: Job) => unknown): void {
-  const { port, counters } = workerData as { port: MessagePort; counters: Int32Array };
-  const attempt = (job: Job) => {
-    try {
-      return { value: work(job) };
-    } catch {
-      return undefined;
-    }
-  };
-  port.on('message', (jobs: Job[]) => {
-    port.postMessage(jobs.map(attempt));
-    Atomics.add(counters, ANSWERED, 1);
-    Atomics.notify(counters, ANSWERED);
-  });
-  Atomics.store(counters, READY, 1);
+export function attempt<Job, Result>(work: (job: Job) => Result, job: Job): Outcome<Result> {
+  try {
+    return { value: work(job) };
+  } catch {
+    return undefined;
+  }
+}
+
+function startThread(): MessagePort | null {
+  if (availableParallelism() < 2) return null;
+  const { port1, port2 } = new MessageChannel();
+  try {
+    const worker = new Worker(new URL('second-thread.js', import.meta.url), {
+      workerData: port2,
+      transferList: [port2],
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 8 },
+    });
+    worker.on('error', () => (hasDied = true)).unref();
+    return port1;
+  } catch {
+    // Threads may be forbidden or used up.
+    return null;
+  }
 }

@@ -7,6 +7,7 @@ import { helpText } from './flags.ts';
 import { isThisInstallation, localInstallation, manifestOf, packageRoot } from './installation.ts';
 import { printError } from './print-error.ts';
 import { Reporter } from './reporter.ts';
+import { deferOptimization } from './runtime.ts';
 import { isScaling, runScaling } from './scaling.ts';
 import { taskTree } from './task-tree.ts';
 
@@ -24,7 +25,10 @@ export async function main(words: string[]): Promise<void> {
     // The project's own version runs its build.
     if (local && !isThisInstallation(local))
       return await import(pathToFileURL(path.join(local, 'bin/millrace.js')).href);
+    deferOptimization();
     process.on('uncaughtException', fail).on('unhandledRejection', fail);
+    // A reader that has seen enough, as `head` has, is no reason to stop building.
+    process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || fail(error));
     const startedIn = process.cwd();
     changeFolder(cwd);
     await run(line, words, startedIn);

@@ -1,12 +1,26 @@
 import fs from 'node:fs';
 import { MillraceError, messageOf } from '../base/error.ts';
+import { decodeText, isPlainUtf8 } from '../formats/text.ts';
 
-/** The one place where a source file's bytes are read. */
 export function readBytes(file: string, expectedSize?: number): Buffer {
   try {
     // One byte more shows whether the file has grown since.
     const bytes = expectedSize === undefined ? undefined : readHead(file, expectedSize + 1);
     return bytes && bytes.length === expectedSize ? bytes : fs.readFileSync(file);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+export function readText(file: string): string {
+  return readIfPlainUtf8(file) ?? decodeText(readBytes(file), file);
+}
+
+/** The text of a file whose bytes are just that text in UTF-8. It is faster than reading bytes and decoding them. */
+export function readIfPlainUtf8(file: string): string | undefined {
+  try {
+    const text = fs.readFileSync(file, 'utf8');
+    return isPlainUtf8(text) ? text : undefined;
   } catch (error) {
     throw unreadable(file, error);
   }

@@ -1,4 +1,1 @@
-import { serve } from '../base/second-thread.ts';
-import { performWrite } from './atomic-write.ts';
-
-serve(performWrite);
+export { performWrite as default } from './atomic-write.ts';

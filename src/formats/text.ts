@@ -17,11 +17,18 @@ const SAMPLE_BYTES = 1024;
 
 /** Whether a file must pass untouched. A well-known extension decides, or else the first kilobyte. */
 export function isBinary(bytes: Buffer, file: string): boolean {
-  const extension = file.slice(file.lastIndexOf('.') + 1).toLowerCase();
-  if (TEXT_EXTENSIONS.has(extension)) return false;
-  if (BINARY_EXTENSIONS.has(extension)) return true;
+  if (hasTextExtension(file)) return false;
+  if (BINARY_EXTENSIONS.has(extensionOf(file))) return true;
   if (utf16Order(bytes)) return false;
   return SIGNATURE.test(bytes.toString('latin1', 0, 6)) || bytes.subarray(0, SAMPLE_BYTES).some(isControl);
+}
+
+export function hasTextExtension(file: string): boolean {
+  return TEXT_EXTENSIONS.has(extensionOf(file));
+}
+
+function extensionOf(file: string): string {
+  return file.slice(file.lastIndexOf('.') + 1).toLowerCase();
 }
 
 /** Text has tabs, line ends, form feeds, terminal escapes and the end-of-file mark of DOS, and no other control. */
@@ -46,6 +53,12 @@ export function decodeText(bytes: Buffer, file?: string): string {
   let text = decode(bytes, file);
   if (text.charCodeAt(0) === 0xfeff) text = text.replace(/^\ufeff+/, '');
   return text.includes('\n') ? text : text.replaceAll('\r', '\n');
+}
+
+/** Whether bytes that were read as UTF-8 gave what `decodeText` would, and can be had back from that. */
+export function isPlainUtf8(text: string): boolean {
+  if (text.charCodeAt(0) === 0xfeff || text.includes('\ufffd') || text.includes('\0')) return false;
+  return text.includes('\n') || !text.includes('\r');
 }
 
 function decode(bytes: Buffer, file: string | undefined): string {

@@ -4,6 +4,7 @@ import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { checkGlobs, findFiles, type Globs, type Match } from '../files/find.ts';
 import { stripBom } from '../formats/text.ts';
+import { follow } from '../tasks/pipe-graph.ts';
 import { tracker } from '../tracking/hooks.ts';
 import { holdsText } from '../views/from-disk.ts';
 import { Item } from '../views/item.ts';
@@ -11,8 +12,11 @@ import { STATE } from '../views/state.ts';
 import { View } from '../views/view.ts';
 import { Custody, type StreamHost } from './host.ts';
 import { isPlainRead, readByVinylFs, type ReadOptions, readPlain } from './read-files.ts';
-import { failuresAfter } from './render-file.ts';
+import { failuresAfter, RenderFile } from './render-file.ts';
 import { Source } from './stage.ts';
+
+/** Pages wait in `renderFile` for the last one. Past this much, they wait on disk and are read again. */
+const MAX_WAITING_BYTES = 24 * 2 ** 20;
 
 /** What is not an option for reading becomes an option of each view. */
 export interface SrcOptions extends ReadOptions, Data {
@@ -52,6 +56,7 @@ export class Src extends Source {
     const matches = findFiles(this.#globs, this.#options);
     this.#collector.keepOnly(matches);
     const isPlain = isPlainRead(this.#options);
+    let room = follow(this.stream).next.some(({ role }) => role instanceof RenderFile) ? MAX_WAITING_BYTES : Infinity;
     for (const match of tracker?.select(this.stream, matches, this.#options) ?? matches) {
       if (this.isStopped) return;
       if (isPlain && this.share?.putsOff(this, match, this.#collector.collection, () => this.#take(match))) continue;
@@ -64,6 +69,7 @@ export class Src extends Source {
         failures.add(toError(error, 'READ_FAILED', { file: match.path }));
         continue;
       }
+      if (file instanceof View && (room -= file.stat?.size ?? 0) < 0) file[STATE].body.putAway();
       if (file) yield* this.send(file);
     }
     own.throwIfAny();

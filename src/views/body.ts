@@ -1,5 +1,5 @@
 import { MillraceError } from '../base/error.ts';
-import { readBytes } from '../files/read.ts';
+import { readBytes, readText } from '../files/read.ts';
 import { parseFrontMatter } from '../formats/front-matter.ts';
 import { decodeText } from '../formats/text.ts';
 
@@ -16,14 +16,16 @@ export class Body {
   #contents: Contents | undefined;
   /** The file that holds this body. */
   readonly file: string | undefined;
-  /** Whether that file has front matter, or a mark of its encoding, before it. */
-  readonly #isAfterHead: boolean;
+  /** How many characters of front matter that file has before it. */
+  readonly #start: number | undefined;
+  /** The length of the text that was given up. */
+  #length = -1;
 
-  constructor(value: Contents | string | undefined, file?: string, isAfterHead = false) {
+  constructor(value: Contents | string | undefined, file?: string, start?: number) {
     if (typeof value === 'string') this.#text = value;
     else this.#contents = value;
     this.file = file;
-    this.#isAfterHead = isAfterHead;
+    this.#start = start;
   }
 
   static of(value: unknown): Body {
@@ -43,7 +45,8 @@ export class Body {
 
   /** The file that can be copied in place of writing this body, which then never enters memory. */
   get unreadFile(): string | undefined {
-    return this.#text === undefined && this.#contents === undefined && !this.#isAfterHead ? this.file : undefined;
+    const isOnDisk = this.#text === undefined && this.#contents === undefined;
+    return isOnDisk && this.#start === undefined ? this.file : undefined;
   }
 
   get contents(): Contents {
@@ -55,11 +58,8 @@ export class Body {
   get text(): string | null {
     if (this.#text !== undefined) return this.#text;
     if (this.isNull || this.isStream) return null;
-    if (this.#contents === undefined && this.#isAfterHead) {
-      const whole = decodeText(readBytes(this.file!), this.file);
-      return (this.#text = parseFrontMatter(whole, this.file!)?.body ?? whole);
-    }
-    return (this.#text = decodeText(this.contents as Buffer, this.file));
+    return (this.#text =
+      this.#contents === undefined ? this.#readBack(this.file!) : decodeText(this.#contents as Buffer, this.file));
   }
 
   /** Whichever form is at hand, for writing. */
@@ -69,7 +69,22 @@ export class Body {
 
   /** Frees the memory, if the body can be read back. */
   evict(): void {
-    if (this.file !== undefined) this.#text = this.#contents = undefined;
+    if (this.file === undefined) return;
+    this.#length = this.#text?.length ?? this.#length;
+    this.#text = this.#contents = undefined;
+  }
+
+  /** As `evict`, for a body that is still to be used: bytes that were handed out may have been changed in place. */
+  putAway(): void {
+    if (this.#contents === undefined) this.evict();
+  }
+
+  #readBack(file: string): string {
+    // Its bytes may be asked for next, and have to be those of the file.
+    if (this.#start === undefined) return decodeText(this.contents as Buffer, file);
+    const whole = readText(file);
+    const isAsItWas = whole.length === this.#start + this.#length;
+    return isAsItWas ? whole.slice(this.#start) : (parseFrontMatter(whole, file)?.body ?? whole);
   }
 }
 

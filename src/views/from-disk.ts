@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
-import { readBytes, readHead } from '../files/read.ts';
-import { hasBom, isBinary, stripBom } from '../formats/text.ts';
+import { readBytes, readHead, readIfPlainUtf8 } from '../files/read.ts';
+import { hasBom, hasTextExtension, isBinary, stripBom } from '../formats/text.ts';
 import { Body } from './body.ts';
 import type { Item } from './item.ts';
 import { STATE } from './state.ts';
@@ -19,6 +19,10 @@ export function readInto(item: Item, file: string, stat: Stats, removeBom = true
     state.isBinary = isBinary(head, file);
     const mustLoseMark = removeBom && !state.isBinary && hasBom(head);
     if (!mustLoseMark) return void (state.body = new Body(undefined, file));
+  } else if (hasTextExtension(file)) {
+    const text = readIfPlainUtf8(file);
+    state.isBinary = false;
+    if (text !== undefined) return void (state.body = new Body(text, file));
   }
   const bytes = readBytes(file, stat.size);
   state.isBinary = isBinary(bytes, file);

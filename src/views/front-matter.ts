@@ -16,9 +16,9 @@ export function extractFrontMatter(view: View, appData: Data | undefined, host: 
   if (!parsed) return;
   if (parsed.warning) host.warn(parsed.warning);
 
-  state.body = new Body(parsed.body, state.file, true);
-  state.linesBeforeBody = parsed.linesBeforeBody;
   const head = whole.slice(0, whole.length - parsed.body.length);
+  state.body = new Body(parsed.body, state.body.file, head.length);
+  state.linesBeforeBody = parsed.linesBeforeBody;
   const data = appData && (head.includes('<%=') || head.includes('${')) ? expand(parsed.data, appData) : parsed.data;
   if (appData && head.includes('<%=')) warnOfCode(head, appData, view, host);
   mergeInto(view.data, data);

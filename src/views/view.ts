@@ -3,8 +3,7 @@ import { brand } from '../base/base.ts';
 import { type Callback, deliverLater, splitCallback } from '../base/callbacks.ts';
 import { type Awaitable, perform, performSync, type Steps } from '../base/steps.ts';
 import { type Data, type Loose, toArray } from '../base/values.ts';
-import { readBytes } from '../files/read.ts';
-import { decodeText } from '../formats/text.ts';
+import { readText } from '../files/read.ts';
 import { Item } from './item.ts';
 import { STATE, type State } from './state.ts';
 
@@ -68,7 +67,7 @@ export class View extends Item {
   /** The source as it was loaded, front matter included. */
   get orig(): string | undefined {
     const { source, file } = this[STATE];
-    return source ?? (file === undefined ? undefined : decodeText(readBytes(file), file));
+    return source ?? (file === undefined ? undefined : readText(file));
   }
 
   set orig(source: string | Buffer | undefined) {

@@ -1,6 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { root, site } from '../support/site.js';
+import { bin, root, site } from '../support/site.js';
 
 const task = "app.task('default', () => console.log('ran'));";
 const esm = `import assemble from 'millrace'; const app = assemble(); ${task} export default app;`;
@@ -93,4 +95,15 @@ test.each([
 ])('it exits with 1 for %j %j', async (files, words, message) => {
   const { code, stderr } = await site(files).run(words);
   expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringMatching(message) });
+});
+
+test('it builds on when whoever reads its output has left', async () => {
+  const project = site(
+    withApp(`app.task('talk', () => new Promise((done) => setTimeout(done, 50)));
+      app.task('default', ['talk', 'talk'], () => require('fs').writeFileSync('done', ''));`),
+  );
+  const child = spawn(process.execPath, [bin], { cwd: project.dir });
+  child.stdout.destroy();
+  expect(await once(child, 'exit')).toEqual([0, null]);
+  expect(fs.existsSync('done')).toBe(true);
 });

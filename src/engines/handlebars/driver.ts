@@ -22,7 +22,10 @@ export class HandlebarsDriver {
     const [only] = program.body;
     if (program.body.length === 1 && only?.type === 'ContentStatement') return only.value;
 
-    const instances = [...new Set([this.#instance, sharedInstance()])].filter((one) => one !== undefined);
+    const shared = sharedInstance();
+    if (!this.#instance && !shared)
+      return new Evaluation(job, []).root(program, job.context, { root: job.context }, {});
+    const instances = [...new Set([this.#instance, shared])].filter((one) => one !== undefined);
     const registries = instances.map(({ helpers, partials, decorators }) => ({ helpers, partials, decorators }));
     const returns = instances.map((instance) => lend(instance, job));
     try {

@@ -56,7 +56,8 @@ export class Evaluation implements Evaluator {
   /** Runs a whole template or partial, which `../` cannot leave. */
   root(program: Program, context: unknown, data: Data, partials: Data): string {
     const level = { context, parent: undefined, isEcho: false };
-    return this.block(program, { level, data, blockParams: undefined, container: { partials } })(context);
+    const scope = { level, data, blockParams: undefined, container: { partials } };
+    return hasDecorators(program) ? this.block(program, scope)(context) : this.#statements(program.body, scope);
   }
 
   /** A block as the function that helpers get. `self` is the `this` of the helper that gets it. */
@@ -71,15 +72,9 @@ export class Evaluation implements Evaluator {
           : outer.blockParams,
         container: outer.container,
       };
-      let output = '';
-      for (let index = 0; index < body.length; index++) {
-        const statement = body[index]!;
-        output += statement.type === 'ContentStatement' ? statement.value : this.#statement(statement, scope);
-      }
-      return output;
+      return this.#statements(body, scope);
     };
-    program.hasDecorators ??= body.some(isDecorator);
-    const decorated = program.hasDecorators ? this.#decorate(run, program, outer) : run;
+    const decorated = hasDecorators(program) ? this.#decorate(run, program, outer) : run;
     decorated.blockParams = names?.length ?? 0;
     return decorated;
   }
@@ -110,6 +105,15 @@ export class Evaluation implements Evaluator {
     this.job.surroundings.warn(`Templates cannot read "${key}", since it is inherited and not an own property`);
     return undefined;
   };
+
+  #statements(body: Statement[], scope: Scope): string {
+    let output = '';
+    for (let index = 0; index < body.length; index++) {
+      const statement = body[index]!;
+      output += statement.type === 'ContentStatement' ? statement.value : this.#statement(statement, scope);
+    }
+    return output;
+  }
 
   #statement(node: Statement, scope: Scope): string {
     try {
@@ -216,6 +220,10 @@ export class Evaluation implements Evaluator {
     }
     return Object.assign(block, properties);
   }
+}
+
+function hasDecorators(program: Program): boolean {
+  return (program.hasDecorators ??= program.body.some(isDecorator));
 }
 
 function isDecorator(statement: Statement): statement is Invocation {

@@ -1,21 +1,39 @@
-import { type Batch, SecondThread } from '../../base/second-thread.ts';
+import { attempt, type Batch, SecondThread } from '../../base/second-thread.ts';
 import type { View } from '../../views/view.ts';
-import type { Converted, HtmlOptions } from './to-html.ts';
+import { convertAhead, type Converted, type HtmlOptions } from './to-html.ts';
 
 /** Fewer pages than this are converted before a thread would have started. */
 const WORTH_A_THREAD = 100;
-const BATCH_SIZE = 64;
-/** How much text may be converted and not yet used. */
-const MAX_CHARACTERS = 12e6;
+const BATCH_SIZE = 32;
+/** What the thread has not been given, this one can still take over. */
+const MAX_BACKLOG = 4;
+/** How much text may be converted and not yet used. More would live long enough to reach the old heap. */
+const MAX_CHARACTERS = 5e5;
 
 const thread = new SecondThread<[string, HtmlOptions], Converted>(new URL('markdown-thread.js', import.meta.url));
+
+/** A class, since V8 learns to make such literals in the old heap, where they keep their texts long after their use. */
+class Conversion {
+  readonly text: string;
+  readonly batch: Batch<Converted>;
+  readonly index: number;
+
+  constructor(text: string, batch: Batch<Converted>, index: number) {
+    this.text = text;
+    this.batch = batch;
+    this.index = index;
+  }
+}
 
 /** Converts the bodies of pages on a second thread while they wait to be rendered. */
 export class ConversionsAhead {
   readonly #options: HtmlOptions;
   readonly #isPlain: (text: string) => boolean;
   readonly #waiting = new Set<View>();
-  readonly #sent = new Map<View, { text: string; batch: Batch<Converted>; index: number }>();
+  /** One iterator for good: a new one would step over every page that has been deleted. */
+  readonly #order = this.#waiting.values();
+  /** Weak, since the tables that a Map outgrows would keep their texts alive. */
+  #begun = new WeakMap<View, Conversion>();
   #characters = 0;
   #count = 0;
 
@@ -27,38 +45,53 @@ export class ConversionsAhead {
 
   add(view: View): void {
     this.#waiting.add(view);
-    if (++this.#count > WORTH_A_THREAD) this.#send();
+    this.#count++;
+    this.#send(BATCH_SIZE);
   }
 
   /** The conversion of a page, if it was made ahead from this very text. */
   take(view: View, text: string): Converted | undefined {
     this.#waiting.delete(view);
-    const sent = this.#sent.get(view);
-    this.#sent.delete(view);
-    this.#characters -= sent?.text.length ?? 0;
-    if (this.#count > WORTH_A_THREAD) this.#send();
-    return sent?.text === text ? thread.collect(sent.batch)[sent.index]?.value : undefined;
+    const begun = this.#begun.get(view);
+    this.#begun.delete(view);
+    this.#characters -= begun?.text.length ?? 0;
+    this.#send(1);
+    if (begun?.text !== text) return undefined;
+    // Rather than wait for a thread that is busy highlighting, help it.
+    while (!thread.poll(begun.batch) && this.#hasWork(1)) {
+      this.#begin(1, (jobs) => ({ outcomes: jobs.map((job) => attempt(convertAhead, job)) }));
+      this.#send(1);
+    }
+    return thread.collect(begun.batch)[begun.index]?.value;
   }
 
   clear(): void {
     this.#waiting.clear();
-    this.#sent.clear();
+    this.#begun = new WeakMap();
     this.#characters = this.#count = 0;
   }
 
-  #send(): void {
-    while (this.#waiting.size >= BATCH_SIZE && this.#characters < MAX_CHARACTERS && thread.isReady()) {
-      const pages: [View, string][] = [];
-      for (const view of this.#waiting) {
-        this.#waiting.delete(view);
-        const text = view.content;
-        if (text && this.#isPlain(text) && pages.push([view, text]) === BATCH_SIZE) break;
-      }
-      const batch = thread.post(pages.map(([, text]) => [text, this.#options]));
-      for (const [index, [view, text]] of pages.entries()) {
-        this.#sent.set(view, { text, batch, index });
-        this.#characters += text.length;
-      }
+  #hasWork(pages: number): boolean {
+    return this.#count > WORTH_A_THREAD && this.#waiting.size >= pages && this.#characters < MAX_CHARACTERS;
+  }
+
+  #send(fewest: number): void {
+    while (this.#hasWork(fewest) && thread.isReady() && thread.backlog < MAX_BACKLOG)
+      this.#begin(BATCH_SIZE, (jobs) => thread.post(jobs));
+  }
+
+  #begin(most: number, start: (jobs: [string, HtmlOptions][]) => Batch<Converted>): void {
+    const pages: [View, string][] = [];
+    while (pages.length < most && this.#waiting.size > 0) {
+      const view = this.#order.next().value!;
+      this.#waiting.delete(view);
+      const text = view.content;
+      if (text && this.#isPlain(text)) pages.push([view, text]);
+    }
+    const batch = start(pages.map(([, text]) => [text, this.#options]));
+    for (const [index, [view, text]] of pages.entries()) {
+      this.#begun.set(view, new Conversion(text, batch, index));
+      this.#characters += text.length;
     }
   }
 }

@@ -1,6 +1,6 @@
-import { serve } from '../../base/second-thread.ts';
 import { satteri } from '../../formats/markdown.ts';
-import { type HtmlOptions, toHtml } from './to-html.ts';
 
+// The lane is ready only once this has loaded, so that the main thread never waits for it.
 satteri();
-serve(([text, options]: [string, HtmlOptions]) => toHtml(text, options));
+
+export { convertAhead as default } from './to-html.ts';

@@ -21,6 +21,10 @@ export function toHtml(text: string, options: HtmlOptions): Converted {
   return decorate(packed === text ? html : unpackLabels(html), options);
 }
 
+export function convertAhead([text, options]: [string, HtmlOptions]): Converted {
+  return toHtml(text, options);
+}
+
 /** The part that works on the output of any renderer. */
 export function decorate(plain: string, { headingIds, highlight }: HtmlOptions): Converted {
   const html = highlight ? highlightFences(plain) : plain;
