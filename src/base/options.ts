@@ -68,11 +68,14 @@ const PATH_METHODS = {
   },
 };
 
+const HIDDEN_METHODS = Object.entries(PATH_METHODS).map(([name, value]) => ({
+  name,
+  descriptor: { value, writable: true, configurable: true },
+}));
+
 /** Gives an object hidden `get`, `set` and `merge` methods, except where it has data of those names. */
 export function withPathMethods(target: Data): OptionsCopy {
-  for (const [name, value] of Object.entries(PATH_METHODS)) {
-    if (!Object.hasOwn(target, name))
-      Object.defineProperty(target, name, { value, writable: true, configurable: true });
-  }
+  for (const { name, descriptor } of HIDDEN_METHODS)
+    if (!Object.hasOwn(target, name)) Object.defineProperty(target, name, descriptor);
   return target as OptionsCopy;
 }

@@ -1,10 +1,15 @@
+// Settings of V8. Only the command changes them: a library leaves its host's process alone.
 import { setFlagsFromString } from 'node:v8';
 
 /**
  * Node 20 optimizes whatever has run for a few hundred pages, which takes a third of a build's processor time and
  * mostly comes too late to pay. Code that is really hot reaches this larger budget within milliseconds.
- * Only the command does this: a library leaves its host's process alone.
  */
 export function deferOptimization(): void {
-  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=1000000');
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=400000');
+}
+
+/** With every core building, the collector's helper threads only take turns from the build. */
+export function collectAlone(): void {
+  setFlagsFromString('--no-parallel-scavenge');
 }

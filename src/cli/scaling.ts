@@ -3,6 +3,7 @@ import type { CommandLine } from './arguments.ts';
 import { findAssemblefile, loadApp } from './assemblefile.ts';
 import { manifestOf, packageRoot } from './installation.ts';
 import { Reporter } from './reporter.ts';
+import { collectAlone } from './runtime.ts';
 import { forDisplay, paint } from './terminal.ts';
 
 const SCALING = ['jobs', 'shard', 'queue', 'worker'] as const;
@@ -27,6 +28,7 @@ export async function runScaling(line: CommandLine, words: string[]): Promise<vo
     });
   }
 
+  if (flags.jobs && !flags.queue) collectAlone();
   const scaling = await startScaling(command);
   try {
     const app = await loadApp(command.file, line);

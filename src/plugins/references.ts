@@ -28,11 +28,10 @@ export function rewriteAttributes(
       const changed = visit(name.toLowerCase(), value, element.toLowerCase(), all);
       return changed === value ? whole : `${name}${equals}"${escape(changed)}"`;
     });
-  return html.replace(TAG, (whole, raw?: string, ...rest: string[]) => {
-    const [rawAttributes, text, end, element, attributes] = rest;
-    if (element && !wanted.test(attributes!)) return whole;
-    if (raw) return `<${raw}${inTag(raw, rawAttributes!)}>${visitText(raw.toLowerCase(), text!)}${end}`;
-    return element ? `<${element}${inTag(element, attributes!)}>` : whole;
+  return html.replace(TAG, (whole, raw, rawAttributes, text, end, element, attributes) => {
+    if (element && !wanted.test(attributes)) return whole;
+    if (raw) return `<${raw}${inTag(raw, rawAttributes)}>${visitText(raw.toLowerCase(), text)}${end}`;
+    return element ? `<${element}${inTag(element, attributes)}>` : whole;
   });
 }
 

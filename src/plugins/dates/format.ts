@@ -10,9 +10,18 @@ export interface DateSettings {
 
 const TOKENS = /\[([^\]]*)\]|YYYY|YY|M{1,4}|DD?|dddd?|HH?|hh?|mm|ss|A|Z|[a-zA-Z]+/g;
 const formatters = new Map<string, Intl.DateTimeFormat>();
+/** Every list that shows a page prints its date again. */
+const printed = new Map<string, string>();
+const MAX_PRINTED = 50_000;
 
 /** `format` is `short`, `medium`, `long`, `full`, `iso`, or a pattern such as `D MMMM YYYY`. */
-export function formatDate(date: Date, format: string, { timeZone, locale }: DateSettings): string {
+export function formatDate(date: Date, format: string, settings: DateSettings): string {
+  const key = `${date.getTime()} ${settings.timeZone} ${settings.locale}\0${format}`;
+  if (printed.size > MAX_PRINTED) printed.clear();
+  return printed.get(key) ?? printed.set(key, print(date, format, settings)).get(key)!;
+}
+
+function print(date: Date, format: string, { timeZone, locale }: DateSettings): string {
   const clock = toClock(date, timeZone);
   if (/^(?:short|medium|long|full)$/.test(format))
     return formatter(locale, { dateStyle: format as 'long' }).format(clock);

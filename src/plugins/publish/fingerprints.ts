@@ -8,6 +8,7 @@ import { MillraceError } from '../../base/error.ts';
 import { lazy } from '../../base/lazy.ts';
 import { tracker } from '../../tracking/hooks.ts';
 import type { Item } from '../../views/item.ts';
+import { STATE } from '../../views/state.ts';
 import { escape, unescape } from '../html.ts';
 import { type Rewrite, rewriteCss, rewriteHtml, rewriteScript } from '../references.ts';
 import { existingSite } from '../site/site.ts';
@@ -96,7 +97,7 @@ function hashAll(assets: Map<string, Item>, base: Base): Hashes {
   const nodes = new Map<string, { own: string; targets: string[] }>();
   for (const [name, file] of assets) {
     const targets: string[] = [];
-    rewriteFile(file, (reference) => (targets.push(targetOf(reference, name, base)?.path ?? ''), reference));
+    rewriteFile(file, (reference) => (targets.push(pathOf(reference, name, base)), reference));
     nodes.set(name, { own: digest(file.contents as Buffer), targets: targets.filter((target) => assets.has(target)) });
   }
   const hashOf = (name: string) => {
@@ -109,9 +110,19 @@ function hashAll(assets: Map<string, Item>, base: Base): Hashes {
 
 function pointAt(hashes: Hashes, file: Item, from: string, base: Base): void {
   rewriteFile(file, (reference) => {
-    const hash = FILE_NAME.test(reference) && hashes.get(targetOf(reference, from, base)?.path ?? '');
+    const hash = FILE_NAME.test(reference) && hashes.get(pathOf(reference, from, base));
     return hash ? reference.replace(FILE_NAME, `$1.${hash}$2`) : reference;
   });
+}
+
+const rootedPaths = new WeakMap<Base, Map<string, string>>();
+
+/** Every page names the same few assets, and a reference from the root means the same on each. */
+function pathOf(reference: string, from: string, base: Base): string {
+  const find = () => targetOf(reference, from, base)?.path ?? '';
+  if (!reference.startsWith('/') || !ASSET.test(reference)) return find();
+  const known = rootedPaths.get(base) ?? rootedPaths.set(base, new Map()).get(base)!;
+  return known.get(reference) ?? known.set(structuredClone(reference), find()).get(reference)!;
 }
 
 const REWRITERS: [RegExp, (text: string, rewrite: Rewrite) => string][] = [
@@ -131,7 +142,12 @@ const REWRITERS: [RegExp, (text: string, rewrite: Rewrite) => string][] = [
 function rewriteFile(file: Item, rewrite: Rewrite): void {
   const rewriter = REWRITERS.find(([name]) => name.test(file.path))?.[1];
   if (!rewriter) return;
-  const bytes = file.contents as Buffer;
+  const bytes = (file as Partial<Item>)[STATE]?.body.writable ?? (file.contents as Buffer);
+  if (typeof bytes === 'string') {
+    const changed = rewriter(bytes, rewrite);
+    if (changed !== bytes) file.content = changed;
+    return;
+  }
   // Bytes that are not UTF-8 must come out as they went in.
   const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
   const text = bytes.toString(encoding);
