@@ -3,9 +3,13 @@ import { lazy } from './lazy.ts';
 const levenshtein = lazy<typeof import('fastest-levenshtein')>('fastest-levenshtein');
 
 /** A hint that names the known name nearest to a misspelt one, if any is near. */
-export function didYouMean(name: string, known: Iterable<string>): string | undefined {
+export function didYouMean(
+  name: string,
+  known: Iterable<string>,
+  maxEdits = Math.max(2, Math.floor(name.length / 3)),
+): string | undefined {
   let best: string | undefined;
-  let least = Math.max(2, Math.floor(name.length / 3)) + 1;
+  let least = maxEdits + 1;
   for (const candidate of known) {
     const distance = levenshtein().distance(name.toLowerCase(), candidate.toLowerCase());
     if (distance < least) [best, least] = [candidate, distance];

@@ -1,4 +1,4 @@
-import type { Steps } from './steps.ts';
+import { inStretches, type Steps } from './steps.ts';
 
 export type Kind = 'stage' | 'middleware' | 'plugin' | 'helper' | 'page';
 
@@ -24,19 +24,12 @@ export function setProfiler(next: Profiler): void {
 }
 
 /** The same steps, timed. With `countsWaiting`, the time between them counts as well. */
-export function* timed<T>(account: Account, steps: Steps<T>, countsWaiting = false): Steps<T> {
-  let step = profiler!.time(account, () => steps.next());
-  while (!step.done) {
-    const since = performance.now();
-    let resume: () => typeof step;
-    try {
-      const value = yield step.value;
-      resume = () => steps.next(value);
-    } catch (error) {
-      resume = () => steps.throw(error);
-    }
-    if (countsWaiting) profiler!.waited(account, performance.now() - since);
-    step = profiler!.time(account, resume, false);
-  }
-  return step.value;
+export function timed<T>(account: Account, steps: Steps<T>, countsWaiting = false): Steps<T> {
+  let pausedAt: number | undefined;
+  return inStretches(steps, (stretch) => {
+    if (countsWaiting && pausedAt !== undefined) profiler!.waited(account, performance.now() - pausedAt);
+    const step = profiler!.time(account, stretch, pausedAt === undefined);
+    pausedAt = performance.now();
+    return step;
+  });
 }

@@ -43,3 +43,19 @@ export function performSync<T>(steps: Steps<T>, method: string): T {
   const step = steps.throw(new MillraceError('NOT_SYNCHRONOUS', reason, { hint: 'Use render().' }));
   return step.value as T;
 }
+
+/** The same steps, with `around` wrapped round each stretch that runs without waiting. */
+export function* inStretches<T>(steps: Steps<T>, around: <Step>(stretch: () => Step) => Step): Steps<T> {
+  let step = around(() => steps.next());
+  while (!step.done) {
+    let resume: () => typeof step;
+    try {
+      const value = yield step.value;
+      resume = () => steps.next(value);
+    } catch (error) {
+      resume = () => steps.throw(error);
+    }
+    step = around(resume);
+  }
+  return step.value;
+}

@@ -1,18 +1,20 @@
 // The process of `--watch` that loads the assemblefile, builds, and builds again.
 import fs from 'node:fs';
 import path from 'node:path';
-import { type MillraceError, toError } from '../base/error.ts';
+import type { MillraceError } from '../base/error.ts';
+import { isInside } from '../base/paths.ts';
+import { sendError } from '../base/sent-error.ts';
 import type { App } from '../index.ts';
 import { existingSite } from '../plugins/site/site.ts';
 import type { Found } from '../rebuild/changes.ts';
-import { isInside, relative } from '../rebuild/records.ts';
+import { relative } from '../rebuild/records.ts';
 import type { Session } from '../rebuild/session.ts';
 import { Watcher } from '../rebuild/watcher.ts';
 import type { CommandLine } from './arguments.ts';
 import { printError } from './print-error.ts';
 import { forDisplay, paint } from './terminal.ts';
 import { load, startSession } from './tracked.ts';
-import { BUILDER, type Message, type SentError } from './watch.ts';
+import { BUILDER, type Message } from './watch.ts';
 
 /** After this many builds that each found changes made during the last, tasks do not start processes without cause. */
 const CALM_AFTER = 2;
@@ -26,7 +28,7 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
   const say = (text: string) => line.flags.silent || console.log(paint('dim', forDisplay(text)));
   const fail = (thrown: unknown) => {
     printError(thrown, line.flags.verbose === true);
-    void send({ type: 'failed', error: flatten(toError(thrown, 'TASK_FAILED')) });
+    void send({ type: 'failed', error: sendError(thrown) });
   };
   const leave = () => {
     session.save();
@@ -113,12 +115,7 @@ function placeOfSite({ tasks }: Session, app: App): { roots: string[]; basePath:
 
 function ancestorsOf(folder: string): string[] {
   const above = path.dirname(folder);
-  return isInside(folder, above) && above !== folder ? [above, ...ancestorsOf(above)] : [];
-}
-
-function flatten(error: MillraceError): SentError {
-  const { code, reason, file, line, column, plugin, hint, source, errors } = error;
-  return { code, reason, file, line, column, plugin, hint, source, errors: errors?.map(flatten) };
+  return isInside(folder, above) ? [above, ...ancestorsOf(above)] : [];
 }
 
 function send(message: Message): Promise<void> {

@@ -43,7 +43,7 @@ async function run(line: CommandLine, words: string[], startedIn: string): Promi
   if (flags.version) return console.log(manifestOf(packageRoot)?.version);
   if (typeof flags.init === 'string') return console.log((await import('./init.ts')).init(flags.init));
   if (isScaling(line)) return runScaling(line, words);
-  if (typeof flags.why === 'string') return (await import('./tracked.ts')).explain(flags.why);
+  if (typeof flags.why === 'string') return (await import('./tracked.ts')).explain(flags.why, flags);
   if ((flags.watch || flags.serve) && !flags.tasks) {
     if (process.env.MILLRACE_BUILDER) return (await import('./builder.ts')).buildAndWatch(line);
     return (await import('./watch.ts')).watch(line, words, startedIn);

@@ -1,24 +1,34 @@
 // The flags that need to know what a build reads: --incremental, --dry-run and --why, and the start of --watch.
 import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import type { App } from '../index.ts';
 import { relative } from '../rebuild/records.ts';
 import { Session } from '../rebuild/session.ts';
 import { why } from '../rebuild/why.ts';
+import { digestOf } from '../tracking/digest.ts';
 import type { CommandLine } from './arguments.ts';
-import { findAssemblefile, loadApp } from './assemblefile.ts';
+import { findAssemblefile, loadApp, NAMES } from './assemblefile.ts';
 import { packageRoot } from './installation.ts';
 import { Reporter } from './reporter.ts';
 import { count, forDisplay } from './terminal.ts';
 
 const WHOLE = 'MILLRACE_WHOLE';
 
-export function explain(output: string): void {
-  console.log(forDisplay(why(output)));
+export function explain(output: string, flags: CommandLine['flags']): void {
+  console.log(forDisplay(why(output, cacheFolder(flags))));
+}
+
+/** Each assemblefile has a record of its own, or it would take the outputs of another for stale ones. */
+function cacheFolder({ file }: CommandLine['flags']): string {
+  const name = typeof file === 'string' ? relative(path.resolve(file)) : undefined;
+  const isUsual = name === undefined || name === NAMES.find((one) => fs.existsSync(one));
+  return path.resolve('.millrace', isUsual ? '' : digestOf(name));
 }
 
 export function startSession({ tasks, options, data, flags }: CommandLine, isIncremental: boolean): Session {
   return new Session({
+    folder: cacheFolder(flags),
     tasks,
     options,
     data,

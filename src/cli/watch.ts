@@ -2,7 +2,8 @@
 // since that is the only way to make Node forget a module.
 import { type ChildProcess, fork } from 'node:child_process';
 import path from 'node:path';
-import { type ErrorDetails, MillraceError } from '../base/error.ts';
+import { MillraceError } from '../base/error.ts';
+import { receiveError, type SentError } from '../base/sent-error.ts';
 import { FolderWatch } from '../rebuild/folder-watch.ts';
 import type { DevServer } from '../server/index.ts';
 import type { CommandLine } from './arguments.ts';
@@ -12,12 +13,6 @@ import { paint } from './terminal.ts';
 
 /** Set for the builder: to `first` or to `again`. */
 export const BUILDER = 'MILLRACE_BUILDER';
-
-export type SentError = Omit<ErrorDetails, 'errors'> & {
-  code: string;
-  reason: string;
-  errors?: SentError[] | undefined;
-};
 
 export type Message =
   | { type: 'building' }
@@ -47,7 +42,7 @@ export async function watch(line: CommandLine, words: string[], startedIn: strin
       else if (message.type === 'watching') folders = message.folders;
       else if (message.type === 'changed') for (const file of message.files) changed.add(file);
       else if (message.type === 'building') server?.building();
-      else if (message.type === 'failed') server?.failed(revive(message.error));
+      else if (message.type === 'failed') server?.failed(receiveError(message.error));
       else if (message.type === 'built') {
         server?.serve(message.roots, message.basePath);
         server?.built([...changed]);
@@ -97,8 +92,4 @@ function afterNextChange(folders: string[], then: () => void): void {
     setTimeout(then, 50);
   });
   watcher.set(folders);
-}
-
-function revive({ code, reason, errors, ...details }: SentError): MillraceError {
-  return new MillraceError(code, reason, { ...details, errors: errors?.map(revive) });
 }

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../base/paths.ts';
 import { isOwnName } from '../tracking/disk.ts';
 import { unseen } from '../tracking/hooks.ts';
-import { isInside } from './records.ts';
 
 /** Says when something may have changed in a set of folders. What did is for the caller to find out. */
 export class FolderWatch {

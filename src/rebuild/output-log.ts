@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../base/paths.ts';
 import type { Steps } from '../base/steps.ts';
 import type { Dest } from '../streams/dest.ts';
 import { setting } from '../streams/dest-options.ts';
@@ -8,10 +9,9 @@ import type { Outputs } from '../streams/outputs.ts';
 import { digestOf } from '../tracking/digest.ts';
 import { type Disk, type Fact, withMode } from '../tracking/disk.ts';
 import type { Item } from '../views/item.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf, STATE } from '../views/state.ts';
 import { StoredBody } from './packs.ts';
-import { sourceFileOf } from './page-cache.ts';
-import { isInside, type Output, type TaskRecord } from './records.ts';
+import { type Output, type TaskRecord } from './records.ts';
 import { type Run, within } from './scope.ts';
 
 export interface Writing {

@@ -6,12 +6,12 @@ import type { RenderRequest } from '../render/cycle.ts';
 import type { Host } from '../render/host.ts';
 import { layoutChain, layoutName } from '../render/layouts.ts';
 import { preparePartials } from '../render/partials.ts';
-import { fileOf, findSource, sourceOf } from '../render/sources.ts';
+import { findSource, sourceOf } from '../render/sources.ts';
 import { digestOf, fingerprint } from '../tracking/digest.ts';
 import type { Disk } from '../tracking/disk.ts';
 import { Recording } from '../tracking/recording.ts';
 import { firstDifference, type Resolve } from '../tracking/trace.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf, STATE } from '../views/state.ts';
 import type { View, ViewType } from '../views/view.ts';
 import { applyEffects, Before } from './effects.ts';
 import { describeStep } from './explain.ts';
@@ -134,7 +134,7 @@ export class PageCache {
     if (!view) return undefined;
     const text = sourceOf(view);
     if (this.#texts.get(view)?.text !== text) {
-      const file = relative(fileOf(view) ?? '');
+      const file = relative(sourceFileOf(view));
       this.#texts.set(view, { text, digest: digestOf(`${file}\0${text}`) });
       this.#origins.set(lookup, file);
     }
@@ -152,10 +152,6 @@ export class PageCache {
     taken.add(name);
     return name;
   }
-}
-
-export function sourceFileOf(file: Pick<View, 'history'>): string {
-  return (file as Partial<View>)[STATE]?.file ?? file.history[0] ?? '';
 }
 
 function layoutOf({ host, view, request, isSecondPass }: Render): unknown {

@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isInside } from '../base/paths.ts';
 import type { Data } from '../base/values.ts';
 import { statIfFile } from '../files/read.ts';
 import { fingerprint } from '../tracking/digest.ts';
-import { isInside } from './records.ts';
 import { importsOf, stateKeptBy, usesClock } from './source-scan.ts';
 
 const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml', 'bun.lock', 'bun.lockb'];

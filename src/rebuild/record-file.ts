@@ -8,13 +8,14 @@ import { unseen } from '../tracking/hooks.ts';
 import { Inputs, type Search } from '../tracking/inputs.ts';
 import { BuildRecord, TaskRecord } from './records.ts';
 
-export const CACHE_FOLDER = '.millrace';
 const FORMAT_VERSION = 1;
 /** Stands for the project's folder, which the next checkout may have elsewhere. JSON holds no raw control character. */
 const ROOT = '\x01';
 
 export function makeCacheFolder(folder: string): void {
-  if (fs.mkdirSync(folder, { recursive: true })) fs.writeFileSync(path.join(folder, '.gitignore'), '*\n');
+  const ignore = path.join(folder, '.gitignore');
+  fs.mkdirSync(folder, { recursive: true });
+  if (!fs.existsSync(ignore)) fs.writeFileSync(ignore, '*\n');
 }
 
 export function writeChecked(file: string, json: string): void {

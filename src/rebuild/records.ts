@@ -77,7 +77,3 @@ export function relative(file: string): string {
   const root = process.cwd() + path.sep;
   return (file.startsWith(root) ? file.slice(root.length) : file).replaceAll(path.sep, '/');
 }
-
-export function isInside(file: string, folder: string): boolean {
-  return file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
-}

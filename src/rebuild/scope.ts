@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ChildProcess } from 'node:child_process';
-import type { Steps } from '../base/steps.ts';
+import { inStretches, type Steps } from '../base/steps.ts';
 import type { Recording } from '../tracking/recording.ts';
 import type { TaskRecord } from './records.ts';
 
@@ -86,17 +86,6 @@ export interface Scope {
 
 export const scopes = new AsyncLocalStorage<Scope>();
 
-export function* within<T>(scope: Scope, steps: Steps<T>): Steps<T> {
-  let step = scopes.run(scope, () => steps.next());
-  while (!step.done) {
-    let resume: () => typeof step;
-    try {
-      const value = yield step.value;
-      resume = () => steps.next(value);
-    } catch (error) {
-      resume = () => steps.throw(error);
-    }
-    step = scopes.run(scope, resume);
-  }
-  return step.value;
+export function within<T>(scope: Scope, steps: Steps<T>): Steps<T> {
+  return inStretches(steps, (stretch) => scopes.run(scope, stretch));
 }

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import path from 'node:path';
 import type { App } from '../app.ts';
 import { messageOf } from '../base/error.ts';
 import { SecondThread } from '../base/second-thread.ts';
@@ -15,7 +14,7 @@ import { PageStore } from './page-store.ts';
 import { Pass } from './pass.ts';
 import type { Circumstances } from './plan.ts';
 import { manifests, MODULE, modulesFrom, type Profile, profileOf } from './project.ts';
-import { CACHE_FOLDER, loadRecord, makeCacheFolder, saveRecord } from './record-file.ts';
+import { loadRecord, makeCacheFolder, saveRecord } from './record-file.ts';
 import { BuildRecord, relative, type TaskRecord } from './records.ts';
 import { scopes } from './scope.ts';
 import { optionsThatCount } from './shared-state.ts';
@@ -25,6 +24,8 @@ import { taskIds } from './task-ids.ts';
 const MAX_PASSES = 3;
 
 export interface SessionOptions {
+  /** Where the record is kept. */
+  folder: string;
   tasks: string[];
   /** What the command line sets. */
   options: Data;
@@ -54,10 +55,11 @@ export class Session {
   #atSetup: Map<string, string> | undefined;
   #hasNews = false;
   readonly #options: SessionOptions;
-  readonly #folder = path.resolve(CACHE_FOLDER);
+  readonly #folder: string;
 
   constructor(options: SessionOptions) {
     this.#options = options;
+    this.#folder = options.folder;
     this.observer = new Observer(options.isDry);
     setTracker(this.observer);
     installSpy(this.observer);
@@ -136,7 +138,7 @@ export class Session {
         saveRecord(this.#folder, record);
       });
     } catch (error) {
-      this.#app.warn(`The record of the build cannot be kept in ${CACHE_FOLDER}: ${messageOf(error)}`);
+      this.#app.warn(`The record of the build cannot be kept in ${relative(this.#folder)}: ${messageOf(error)}`);
     }
     this.#hasNews = observer.disk.hasNewStamps = false;
   }

@@ -5,7 +5,7 @@ import { tokenOf } from '../tracking/digest.ts';
 import { Disk, MISSING } from '../tracking/disk.ts';
 import { pathTo } from '../tracking/trace.ts';
 import { type Page, PageStore } from './page-store.ts';
-import { CACHE_FOLDER, loadRecord } from './record-file.ts';
+import { loadRecord } from './record-file.ts';
 import { type BuildRecord, relative, type TaskRecord } from './records.ts';
 
 const MAX_LISTED = 12;
@@ -13,8 +13,8 @@ const MAX_LISTED = 12;
 type Row = [label: string, value: string];
 
 /** What an output was built from and why it was last built, by the record of the last tracked build. */
-export function why(output: string): string {
-  const [file, folder] = [path.resolve(output), path.resolve(CACHE_FOLDER)];
+export function why(output: string, folder: string): string {
+  const file = path.resolve(output);
   const record = loadRecord(folder);
   if (!record) {
     const hint = 'Run `millrace --incremental` or `millrace --watch` first.';

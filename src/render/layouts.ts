@@ -5,7 +5,7 @@ import type { Data } from '../base/values.ts';
 import { Frame, type Piece } from '../engines/template.ts';
 import type { View } from '../views/view.ts';
 import type { Host } from './host.ts';
-import { fileOf, findSource, sourceOf, templateOf } from './sources.ts';
+import { fileOf, findSource, isForeignFile, sourceOf, templateOf } from './sources.ts';
 
 const MAX_DEPTH = 100;
 const NO_LAYOUT = /^(?:none|nil|nope|no|nada|0|false)$/i;
@@ -46,7 +46,7 @@ function findLayout(host: Host, name: unknown, user: View): View {
   if (layout) return layout;
   // As in assemble, a layout that was never loaded may be named by its path. Content cannot leave the project that way.
   const isInProject = isText && path.resolve(String(name)).startsWith(path.join(process.cwd(), path.sep));
-  const onDisk = isInProject ? shelves[0]?.getView(String(name)) : undefined;
+  const onDisk = isInProject && !isForeignFile(String(name)) ? shelves[0]?.getView(String(name)) : undefined;
   if (onDisk) return onDisk;
 
   const place = placeOfKey(user, 'layout');

@@ -1,12 +1,14 @@
+import path from 'node:path';
 import type { Origin } from '../engines/template.ts';
 import { Template } from '../engines/template.ts';
+import { statIfFile } from '../files/read.ts';
 import { tracker } from '../tracking/hooks.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf, STATE } from '../views/state.ts';
 import type { View, ViewType } from '../views/view.ts';
 import type { Host, Shelf } from './host.ts';
 
 export function fileOf(view: View): string | undefined {
-  return view[STATE].file ?? view.history[0] ?? (view.key || undefined);
+  return sourceFileOf(view) || undefined;
 }
 
 export function originOf(view: View, text: string): Origin {
@@ -57,4 +59,9 @@ export function findSource(host: Host, type: ViewType, shelves: Shelf[], name: s
   }
   tracker?.recorder?.observe('source', JSON.stringify([type, name, ...shelves.map((one) => one.options.plural)]), view);
   return view;
+}
+
+/** A collection reads a file that content names to it. One without an extension may be `.env`, and Burger is code. */
+export function isForeignFile(name: string): boolean {
+  return /^(?:\.burger)?$/i.test(path.extname(name)) && statIfFile(name) !== undefined;
 }

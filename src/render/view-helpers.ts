@@ -1,18 +1,16 @@
 // The helpers that render one view inside another.
-import path from 'node:path';
 import { deliver, type Done } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import { didYouMean } from '../base/nearest.ts';
 import type { Steps } from '../base/steps.ts';
 import { type Data, isObject, mergeInto } from '../base/values.ts';
 import type { HelperFunction } from '../engines/job.ts';
-import { statIfFile } from '../files/read.ts';
 import { tracker } from '../tracking/hooks.ts';
 import { draftOf } from '../views/checkpoint.ts';
 import type { View } from '../views/view.ts';
 import { render } from './cycle.ts';
 import type { Host, Shelf } from './host.ts';
-import { findSource } from './sources.ts';
+import { findSource, isForeignFile } from './sources.ts';
 import { type HelperThis, UNSHADOWED } from './surroundings.ts';
 
 const MAX_DEPTH = 64;
@@ -84,11 +82,6 @@ function* renderInside(host: Host, self: HelperThis, view: View, context: Data):
   const draft = draftOf(view);
   enclosing.set(draft, chain);
   return (yield* render(host, draft, { context })).content;
-}
-
-/** A collection reads a file that is named to it, and one without an extension, such as `.env`, would render. */
-function isForeignFile(name: string): boolean {
-  return path.extname(name) === '' && statIfFile(name) !== undefined;
 }
 
 function findLoaded(host: Host, name: string): View | undefined {

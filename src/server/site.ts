@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../base/paths.ts';
 
 /** Maps addresses to the files of the output, as static hosts do. */
 export class Site {
@@ -9,7 +10,7 @@ export class Site {
   constructor(roots: string[], basePath: string) {
     const folders = [...new Set(roots.map((root) => path.resolve(root)))];
     // `dist/css` is reached through `dist`.
-    this.#roots = folders.filter((folder) => !folders.some((other) => isInside(other, folder)));
+    this.#roots = folders.filter((folder) => !folders.some((other) => isInside(folder, other)));
     this.#base = namesIn(basePath).map(decodeIfEncoded);
   }
 
@@ -43,7 +44,7 @@ export class Site {
       .map((root) => path.join(root, relative))
       .find((file) => {
         const real = realPath(file);
-        const isOutput = real && roots.some((root) => isInside(root, real));
+        const isOutput = real && roots.some((root) => isInside(real, root));
         return isOutput && fs.statSync(real, { throwIfNoEntry: false })?.isFile();
       });
   }
@@ -68,10 +69,6 @@ function decodeIfEncoded(name: string): string {
 /** Rules out `..`, and the `.git` or `.env` of an output folder that is also a checkout. */
 function isPublic(name: string): boolean {
   return name === '.well-known' || !(name.startsWith('.') || name.includes(path.sep));
-}
-
-function isInside(folder: string, file: string): boolean {
-  return file !== folder && file.startsWith(path.join(folder, path.sep));
 }
 
 function realPath(file: string): string | undefined {

@@ -1,11 +1,12 @@
 import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
+import { isInside } from '../base/paths.ts';
 import type { Steps } from '../base/steps.ts';
 import type { Data } from '../base/values.ts';
 import { hasReader } from '../tasks/pipe-graph.ts';
 import { tracker } from '../tracking/hooks.ts';
 import type { Item } from '../views/item.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { type DestOptions, type Folder, setting } from './dest-options.ts';
 import { FileWriter } from './file-writer.ts';
@@ -114,11 +115,11 @@ export class Dest extends Stage {
   }
 
   #check(file: Item, base: string, target: string): void {
-    const source = (file as Partial<Item>)[STATE]?.file ?? file.history[0]!;
-    const isInside = target === base || target.startsWith(base.endsWith(path.sep) ? base : base + path.sep);
+    const source = sourceFileOf(file);
+    const staysIn = target === base || isInside(target, base);
     // gulp-sourcemaps documents `write('../maps')`, and makes plain files.
     const isSourceMap = !file.isView && target.endsWith('.map');
-    if (!isInside && !isSourceMap && !this.#options.allowOutside) {
+    if (!staysIn && !isSourceMap && !this.#options.allowOutside) {
       const hint = 'If that is meant, and no path comes from content, pass { allowOutside: true }.';
       throw new MillraceError('OUTSIDE_DESTINATION', `It would be written to ${target}, outside ${base}`, {
         file: source,

@@ -59,3 +59,8 @@ export class State<Owner = unknown> {
     if (this.checkpoint) this.checkpoint.body = body;
   }
 }
+
+/** The file that a vinyl file, ours or a plugin's, was read from. For one made in code, its first path or its key. */
+export function sourceFileOf(file: { history: string[]; key?: string; [STATE]?: State }): string {
+  return file[STATE]?.file ?? file.history[0] ?? file.key ?? '';
+}

@@ -6,8 +6,9 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize } from 'node:v8';
 import { MillraceError } from '../base/error.ts';
+import { receiveError } from '../base/sent-error.ts';
 import { Ledger } from './ledger.ts';
-import { type Launch, receiveError, type Result, type Step } from './messages.ts';
+import type { Launch, Result, Step } from './messages.ts';
 import { ALL } from './portion.ts';
 import { staged } from './write-log.ts';
 

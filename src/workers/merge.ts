@@ -1,5 +1,6 @@
 import type { App } from '../app.ts';
 import { MillraceError } from '../base/error.ts';
+import { receiveError } from '../base/sent-error.ts';
 import { perform } from '../base/steps.ts';
 import { Views } from '../collections/views.ts';
 import { Body } from '../views/body.ts';
@@ -7,7 +8,7 @@ import { Item } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { Ledger } from './ledger.ts';
-import { receiveError, type Result, type Written } from './messages.ts';
+import type { Result, Written } from './messages.ts';
 import { rebase } from './portion.ts';
 import type { TaskShare } from './task-share.ts';
 

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isInside } from '../base/paths.ts';
 
 /** One of `count` parts of a task's files, counted from 0. */
 export interface Portion {
@@ -26,16 +27,13 @@ export function holds({ index, count }: Portion, base: string, file: string): bo
 
 /** A file's path under a folder, with forward slashes. */
 export function portableName(folder: string, file: string): string {
-  const name = isInside(folder, file) ? file.slice(folder.length + 1) : path.relative(folder, file);
+  const name =
+    isInside(file, folder) && !folder.endsWith(path.sep) ? file.slice(folder.length + 1) : path.relative(folder, file);
   return path.sep === '/' ? name : name.replaceAll(path.sep, '/');
-}
-
-export function isInside(folder: string, file: string): boolean {
-  return file.startsWith(folder) && file[folder.length] === path.sep;
 }
 
 /** Turns a path in another checkout into the same path in this one. */
 export function rebase(file: string, root: string): string {
   const here = process.cwd();
-  return root !== here && (file === root || isInside(root, file)) ? here + file.slice(root.length) : file;
+  return root !== here && (file === root || isInside(file, root)) ? here + file.slice(root.length) : file;
 }

@@ -3,9 +3,10 @@ import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { serialize } from 'node:v8';
 import { MessagePort, parentPort } from 'node:worker_threads';
+import { sendError } from '../base/sent-error.ts';
 import type { Data } from '../base/values.ts';
 import type { AsideOrder } from './aside.ts';
-import { type Launch, type Result, sendError, type Step } from './messages.ts';
+import type { Launch, Result, Step } from './messages.ts';
 import { type LoadApp, Session } from './session.ts';
 import { compare, type Digests, loadedFiles, refusal, streamedFiles, unreadFiles } from './sources.ts';
 

@@ -1,9 +1,10 @@
 import type { App } from '../app.ts';
 import { MillraceError } from '../base/error.ts';
+import { sendError } from '../base/sent-error.ts';
 import { Timing } from '../tasks/task.ts';
 import { runAt } from './address.ts';
 import { Ledger } from './ledger.ts';
-import { type Launch, type Result, sendError, type Step } from './messages.ts';
+import type { Launch, Result, Step } from './messages.ts';
 import type { TaskShare } from './task-share.ts';
 import { Timeline } from './timeline.ts';
 

@@ -1,5 +1,4 @@
 // Telling whether a worker's checkout would build what the coordinator's does.
-import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import os from 'node:os';
@@ -10,6 +9,7 @@ import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import { Views } from '../collections/views.ts';
 import { statIfFile } from '../files/read.ts';
+import { digestOfFile } from '../tracking/digest.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { portableName } from './portion.ts';
@@ -94,5 +94,6 @@ export function refusal(differences: string[]): MillraceError {
 }
 
 function digestOf(file: string): string | undefined {
-  return statIfFile(file) && hash('sha1', fs.readFileSync(file), 'base64url');
+  const stat = statIfFile(file);
+  return stat && digestOfFile(file, stat.size);
 }

@@ -10,14 +10,14 @@ import { Source, type Stage } from '../streams/stage.ts';
 import { follow, type Link, rolesAfter } from '../tasks/pipe-graph.ts';
 import type { TaskRun } from '../tasks/task-run.ts';
 import type { Item } from '../views/item.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf, STATE } from '../views/state.ts';
 import { View } from '../views/view.ts';
 import { type Change, changeOf, idOf, keysOf, type Ledger, type Snapshot, snapshot, writeLedger } from './ledger.ts';
 import { Outsiders } from './outsiders.ts';
 import { holds, type Portion } from './portion.ts';
 import { type Doubts, StandIns } from './stand-ins.ts';
 import { peek } from './trap.ts';
-import { sourceOf, WriteLog } from './write-log.ts';
+import { WriteLog } from './write-log.ts';
 
 export interface ShareSettings {
   portion: Portion;
@@ -101,7 +101,7 @@ export class TaskShare implements Share {
   }
 
   write(dest: Dest, file: Item, write: () => Steps<Item[]>): Steps<Item[]> {
-    const isUnique = this.sources.has(sourceOf(file));
+    const isUnique = this.sources.has(sourceFileOf(file));
     const collection = isUnique ? undefined : this.#app.collectionNamed(file.options?.collection);
     if (collection && peek(collection.views, file.key) === file) {
       this.#app.warn(
@@ -132,7 +132,7 @@ export class TaskShare implements Share {
   #keeps(stage: Stage, file: Item): boolean {
     // By where the file was read from, which an earlier task cannot have changed.
     const state = (file as Partial<Item>)[STATE];
-    const source = sourceOf(file);
+    const source = sourceFileOf(file);
     const { portion } = this.#settings;
     const isOurs = this.#dividesPages(stage, file) || holds(portion, state?.checkpoint?.base ?? file.base, source);
     this.sources.set(source, file);

@@ -3,7 +3,7 @@ import { type Share, shares } from '../streams/share.ts';
 import { Source } from '../streams/stage.ts';
 import type { TaskRun } from '../tasks/task-run.ts';
 import type { Item } from '../views/item.ts';
-import { sourceOf } from './write-log.ts';
+import { sourceFileOf } from '../views/state.ts';
 
 /** The share of a loading task, which is everything. It only notes the files that the task streams. */
 export class Witness implements Share {
@@ -16,7 +16,7 @@ export class Witness implements Share {
   }
 
   sends(stage: object, file: Item): boolean {
-    if (stage instanceof Source) this.files.add(sourceOf(file));
+    if (stage instanceof Source) this.files.add(sourceFileOf(file));
     return true;
   }
 

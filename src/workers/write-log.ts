@@ -7,16 +7,12 @@ import { setting } from '../streams/dest-options.ts';
 import type { Dest } from '../streams/dest.ts';
 import type { Body } from '../views/body.ts';
 import type { Item } from '../views/item.ts';
-import { STATE } from '../views/state.ts';
+import { sourceFileOf, STATE } from '../views/state.ts';
 import type { Written } from './messages.ts';
 
 /** Where an output lies in a staging folder. */
 export function staged(staging: string, target: string): string {
   return path.join(staging, target.slice(path.parse(target).root.length));
-}
-
-export function sourceOf(file: Item): string {
-  return (file as Partial<Item>)[STATE]?.file ?? file.history[0] ?? file.key;
 }
 
 /** What one share writes. With a staging folder, it all goes there and the project stays as it is. */
@@ -35,7 +31,7 @@ export class WriteLog {
   /** `isUnique` is whether the file comes from a source that no other share has. */
   *write(dest: Dest, file: Item, isUnique: boolean, write: () => Steps<Item[]>): Steps<Item[]> {
     const { kind, options } = dest.settings;
-    const source = sourceOf(file);
+    const source = sourceFileOf(file);
     const isLink = kind === 'symlink' || (file.isNull() && Boolean(file.symlink));
     if (setting(options, 'append', file)) throw unshardable('Shares cannot append to one file in order', source);
     if (isLink && this.#staging) throw unshardable('A link cannot be sent from a worker', source);

@@ -137,4 +137,19 @@ app.task('pages', { shard: true }, () =>
 export default app;
 `,
   );
+
+  write(
+    'minified.mjs',
+    `import htmlmin from 'gulp-htmlmin';
+import assemble from 'millrace';
+const app = assemble();
+app.data('data/*.json');
+app.partials('templates/partials/*.hbs');
+app.layouts('templates/layouts/*.hbs');
+app.task('pages', { shard: true }, () =>
+  app.src('pages/**/*.hbs', { layout: 'post' }).pipe(app.renderFile())
+    .pipe(htmlmin({ collapseWhitespace: true })).pipe(app.dest('out')));
+export default app;
+`,
+  );
 }

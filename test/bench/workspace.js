@@ -6,6 +6,9 @@ import { npm, pack } from '../support/pack.js';
 import { makeSite } from './make-site.js';
 
 const peers = path.join(import.meta.dirname, 'peers');
+const root = path.join(import.meta.dirname, '../..');
+/** What the sites' assemblefiles use besides Millrace. */
+const PLUGINS = ['markdown-it', 'gulp-htmlmin'];
 
 /** The installs and generated sites of one run, all outside the checkout and each made on first use. */
 export class Workspace {
@@ -52,9 +55,16 @@ function installMillrace(parent) {
   console.error('Packing and installing Millrace');
   const dir = path.join(parent, 'millrace');
   const { dependencies } = JSON.parse(fs.readFileSync(path.join(peers, 'package.json'), 'utf8'));
+  const { devDependencies } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
   fs.mkdirSync(dir);
   fs.writeFileSync(path.join(dir, 'package.json'), '{}');
-  npm(dir, 'install', '--ignore-scripts', pack(dir), `markdown-it@${dependencies['markdown-it']}`);
+  npm(
+    dir,
+    'install',
+    '--ignore-scripts',
+    pack(dir),
+    ...PLUGINS.map((name) => `${name}@${dependencies[name] ?? devDependencies[name]}`),
+  );
   fs.symlinkSync('millrace', path.join(dir, 'node_modules/assemble'));
   return dir;
 }

@@ -52,6 +52,19 @@ test('front matter cannot hand its page to an engine that runs code', async () =
   expect(project.list('out')).toEqual([]);
 });
 
+test.each(['{{partial "upload/x.burger"}}', '{{view "upload/x.burger"}}', '---\nlayout: upload/x.burger\n---\n'])(
+  '%j does not run a Burger file that was never loaded',
+  async (page) => {
+    const project = site({ 'upload/x.burger': '{| globalThis.ran = true |}{% body %}', 'pages/a.hbs': page });
+    const outcome = await buildSite().then(
+      () => project.read('out/a.hbs'),
+      (error) => error.code,
+    );
+    expect(outcome).toBeOneOf(['', 'VIEW_NOT_FOUND', 'LAYOUT_NOT_FOUND']);
+    expect(globalThis.ran).toBeUndefined();
+  },
+);
+
 test('the assemblefile can', async () => {
   const app = assemble();
   const page = app.page('a.md', { content: '{| 6 * 7 |}', engine: 'burger' });

@@ -154,3 +154,16 @@ test.each([
 test('a page that needs its own content is an error', async () => {
   await expect(home('{{#each lists.pages}}{{content}}{{/each}}')).rejects.toMatchObject({ code: 'CONTENT_CYCLE' });
 });
+
+test.each([
+  [{ sort: '-titel' }, ['No item of "posts" has the field "titel". Did you mean "title"?']],
+  [{ by: 'tag' }, ['No item of "posts" has the field "tag". Did you mean "tags"?']],
+  [{ where: { Featured: true } }, ['No item of "posts" has the field "Featured". Did you mean "featured"?']],
+  [{ by: 'year', sort: 'weight', where: { hidden: false } }, []],
+])('a query of %j warns of fields that look misspelt', async (query, expected) => {
+  const project = blog({ 'pages/index.hbs': titles('lists.some') }, { some: { of: 'posts', ...query } });
+  const warnings = [];
+  project.app.on('warning', (message) => warnings.push(message));
+  await project.build();
+  expect(warnings).toEqual(expected);
+});

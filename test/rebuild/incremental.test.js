@@ -201,3 +201,14 @@ test('a plain build keeps no record, and removes nothing', async () => {
   await project.run();
   expect([fs.existsSync('.millrace'), project.list('dist').length]).toEqual([false, 3]);
 });
+
+test('two assemblefiles that build into one folder leave each other alone', async () => {
+  const other = assemblefile("app.task('default', () => app.copy('partials/*', 'dist'));");
+  const project = site({ ...small(), 'other.mjs': other });
+  await incremental(project);
+  const first = project.list('dist');
+  await incremental(project, ['--file', 'other.mjs']);
+  expect(project.list('dist')).toEqual(expect.arrayContaining([...first, 'note.hbs']));
+  expect(await incremental(project)).toMatchObject({ written: 0, rendered: 0 });
+  expect((await project.run(['--why', 'dist/note.hbs', '-f', 'other.mjs'])).stdout).toContain('partials/note.hbs');
+});

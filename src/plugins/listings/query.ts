@@ -60,6 +60,8 @@ export class Lists {
 
   run({ of, where, sort, limit, by }: Query, lang: string | undefined): Entry[] {
     let items = this.get(of, lang);
+    const fields = [...toArray(sort).map((key) => key.replace(/^-/, '')), ...toArray(by), ...Object.keys(where ?? {})];
+    for (const field of fields) this.#warnIfMisspelt(of, items, field);
     if (where) items = items.filter((item) => (typeof where === 'function' ? where(item) : this.#matches(item, where)));
     if (sort) items = sorted(items, toArray(sort), this.#site.settings, lang);
     items = items.slice(0, limit);
@@ -92,6 +94,17 @@ export class Lists {
       if (Array.isArray(data)) return data;
       return Object.entries(data).map(([key, value]) => (isObject(value) ? { key, ...value } : { key, value }));
     });
+  }
+
+  /** A field that no item has yet is no fault, unless it looks like one that they have. */
+  #warnIfMisspelt(list: string, items: Entry[], field: string): void {
+    if (items.some((item) => field in Object(item) || this.#valuesOf(item, field).length > 0)) return;
+    const hint = didYouMean(
+      field,
+      new Set(items.flatMap((item) => Object.keys(Object(item)))),
+      1 + Number(field.length > 4),
+    );
+    if (hint) this.#site.app.warn(`No item of "${list}" has the field "${field}". ${hint}`);
   }
 
   #valuesOf(item: Entry, key: string): unknown[] {

@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MillraceError, messageOf } from '../../base/error.ts';
+import { isInside } from '../../base/paths.ts';
 import { performWrite } from '../../files/atomic-write.ts';
 import { OutputFolder } from '../../files/output-folder.ts';
 import type { Dest } from '../../streams/dest.ts';
 import type { Result, Written } from '../messages.ts';
-import { isInside, portableName, rebase } from '../portion.ts';
+import { portableName, rebase } from '../portion.ts';
 import type { Order, SentFile } from './parcels.ts';
 
 /** Writes the files that workers send back for one task. */
@@ -62,7 +63,7 @@ export class Delivery {
     const { cwd = '', allowOutside } = options;
     if (typeof folder !== 'string' || typeof cwd !== 'string') return this.#isFree(base) && this.#isFree(target);
     if (base !== path.resolve(cwd, folder)) return false;
-    if (target === base || isInside(base, target)) return true;
+    if (target === base || isInside(target, base)) return true;
     return (allowOutside === true || target.endsWith('.map')) && this.#isFree(target);
   }
 

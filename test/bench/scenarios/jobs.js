@@ -10,10 +10,7 @@ export default [
     title: 'Handlebars pages, on threads',
     pages: 20_000,
     run({ race, workspace, pages, runs }) {
-      const withJobs = (jobs) => ({ ...millrace('pages', '--jobs', jobs), name: `Millrace --jobs ${jobs}` });
-      const entrants = [millrace('pages'), withJobs('1'), withJobs('2')];
-      const results = race(entrants);
-      const [plain, one, two] = entrants.map(({ name }) => results[name]);
+      const { one, targets } = raceThreads(race);
       const alone = (...args) => {
         const samples = Array.from({ length: runs }, () => measure(millrace(...args).command, workspace.site(pages)));
         return Object.fromEntries(['seconds', 'megabytes'].map((key) => [key, median(samples.map((one) => one[key]))]));
@@ -21,22 +18,32 @@ export default [
       // A share that is as good as empty shows what every worker pays for the pages of the others.
       const costs = { start: alone('--tasks'), find: alone('pages', '--shard', `1/${MILLION}`), load: alone('load') };
       console.log(projection({ ...costs, build: one }, pages));
-      return [
-        {
-          label: 'Time with --jobs 2, as a share of that with --jobs 1',
-          value: two.seconds / one.seconds,
-          atMost: 0.667,
-        },
-        // A plain build writes its files on a second thread.
-        {
-          label: "Time with --jobs 2, as a share of a plain build's",
-          value: two.seconds / plain.seconds,
-          atMost: 0.667,
-        },
-      ];
+      return targets;
     },
   },
+  {
+    name: 'jobs-minified',
+    title: 'Handlebars pages through gulp-htmlmin, on threads',
+    pages: 20_000,
+    run: ({ race }) => raceThreads(race, '--file', 'minified.mjs').targets,
+  },
 ];
+
+/** A plain build writes its files on a second thread, and `--jobs 1` does not. */
+function raceThreads(race, ...args) {
+  const withJobs = (jobs) => ({ ...millrace('pages', ...args, '--jobs', jobs), name: `Millrace --jobs ${jobs}` });
+  const entrants = [millrace('pages', ...args), withJobs('1'), withJobs('2')];
+  const results = race(entrants);
+  const [plain, one, two] = entrants.map(({ name }) => results[name]);
+  const targets = Object.entries({ 'that with --jobs 1': one, "a plain build's": plain }).map(
+    ([other, { seconds }]) => ({
+      label: `Time with --jobs 2, as a share of ${other}`,
+      value: two.seconds / seconds,
+      atMost: 0.667,
+    }),
+  );
+  return { one, targets };
+}
 
 /** The two tables of docs/scaling.md. */
 function projection({ start, ...totals }, pages) {

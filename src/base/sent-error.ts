@@ -1,0 +1,37 @@
+// An error on its way to another thread, process or machine.
+import { MillraceError, messageOf, toError } from './error.ts';
+
+export interface SentError extends Pick<MillraceError, 'code' | 'reason'> {
+  place: Pick<MillraceError, 'file' | 'line' | 'column' | 'plugin' | 'hint' | 'source'>;
+  stack: string | undefined;
+  cause: { message: string; stack: string | undefined } | undefined;
+  errors: SentError[] | undefined;
+}
+
+/** Threads, processes and queues all drop an error's own fields. */
+export function sendError(thrown: unknown): SentError {
+  const { code, reason, file, line, column, plugin, hint, source, stack, cause, errors } = toError(
+    thrown,
+    'TASK_FAILED',
+  );
+  return {
+    code,
+    reason,
+    place: { file, line, column, plugin, hint, source },
+    stack,
+    cause: cause === undefined ? undefined : { message: messageOf(cause), stack: (cause as Error | null)?.stack },
+    errors: errors?.map(sendError),
+  };
+}
+
+/** Its paths lead into this checkout, where the code frame is read. */
+export function receiveError(sent: SentError, root = process.cwd()): MillraceError {
+  const local = (text: string | undefined) => text?.replaceAll(`${root}/`, `${process.cwd()}/`);
+  const error = new MillraceError(sent.code, local(sent.reason)!, {
+    ...sent.place,
+    file: local(sent.place.file),
+    cause: sent.cause && Object.assign(new Error(sent.cause.message), { stack: local(sent.cause.stack) }),
+    errors: sent.errors?.map((one) => receiveError(one, root)),
+  });
+  return Object.assign(error, { stack: local(sent.stack) });
+}
