@@ -23,16 +23,32 @@ export function rewriteAttributes(
   visitText: (element: string, text: string) => string = (_, text) => text,
 ): string {
   const inTag = (element: string, all: string) =>
-    all.replace(ATTRIBUTE, (whole, name: string, equals: string, double?: string, single?: string, bare?: string) => {
-      const value = unescape((double ?? single ?? bare)!, true);
-      const changed = visit(name.toLowerCase(), value, element.toLowerCase(), all);
-      return changed === value ? whole : `${name}${equals}"${escape(changed)}"`;
+    replaceEach(all, ATTRIBUTE, (found) => {
+      const value = unescape((found[3] ?? found[4] ?? found[5])!, true);
+      const changed = visit(found[1]!.toLowerCase(), value, element.toLowerCase(), all);
+      return changed === value ? undefined : `${found[1]}${found[2]}"${escape(changed)}"`;
     });
-  return html.replace(TAG, (whole, raw, rawAttributes, text, end, element, attributes) => {
-    if (element && !wanted.test(attributes)) return whole;
+  return replaceEach(html, TAG, ({ 1: raw, 2: rawAttributes = '', 3: text = '', 4: end, 5: element, 6: all = '' }) => {
     if (raw) return `<${raw}${inTag(raw, rawAttributes)}>${visitText(raw.toLowerCase(), text)}${end}`;
-    return element ? `<${element}${inTag(element, attributes)}>` : whole;
+    const changed = element && wanted.test(all) ? inTag(element, all) : all;
+    return changed === all ? undefined : `<${element}${changed}>`;
   });
+}
+
+/** As `replace`, but it builds nothing for the matches that stay, which are nearly all. */
+function replaceEach(text: string, pattern: RegExp, change: (found: RegExpExecArray) => string | undefined): string {
+  let [output, copied] = ['', 0];
+  for (let at = 0; ;) {
+    // `change` may use the same pattern on another text.
+    pattern.lastIndex = at;
+    const found = pattern.exec(text);
+    if (!found) return copied === 0 ? text : output + text.slice(copied);
+    at = pattern.lastIndex;
+    const replacement = change(found);
+    if (replacement === undefined) continue;
+    output += text.slice(copied, found.index) + replacement;
+    copied = at;
+  }
 }
 
 export function rewriteHtml(html: string, rewrite: Rewrite): string {
