@@ -1,6 +1,8 @@
 // Habits of published assemble projects that its documentation leaves out. Each result is assemble 0.24.3's own,
 // unless the test says otherwise.
+import fs from 'node:fs';
 import path from 'node:path';
+import extname from 'gulp-extname';
 import assemble from 'millrace';
 import vinylFs from 'vinyl-fs';
 import { describe, expect, test } from 'vitest';
@@ -62,4 +64,34 @@ test('an expression in front matter, which assemble would run, is left as text w
   app.data('site', { name: 'Mill' });
   expect(app.page('a.hbs').data).toMatchObject({ a: 'Mill', b: '<%= site.name.toUpperCase() %>' });
   expect(warnings).toEqual([expect.stringContaining('a.hbs:3: <%= site.name.toUpperCase() %> stays as text')]);
+});
+
+async function buildWith(app, ...stages) {
+  app.task('default', () =>
+    [app.src('in/*'), ...stages, app.renderFile(), app.dest('out')].reduce((a, b) => a.pipe(b)),
+  );
+  await app.build();
+}
+
+test('the option `engine` serves extensions that have none', async () => {
+  const project = site({ 'in/feed.xml': '<x>{{x}}</x>' });
+  await buildWith(assemble().option('engine', 'hbs').data({ x: 1 }));
+  expect(project.tree('out')).toEqual({ 'feed.xml': '<x>1</x>' });
+});
+
+test('`ext` follows a rename that comes before the render', async () => {
+  const project = site({ 'in/a.hbs': 'about{{ext}}' });
+  await buildWith(assemble(), extname());
+  expect(project.tree('out')).toEqual({ 'a.html': 'about.html' });
+});
+
+test("helpers count that are registered on the project's own copy of Handlebars", async () => {
+  const project = site({
+    'in/a.hbs': '{{year}}',
+    'assemblefile.cjs': `require('handlebars').registerHelper('year', () => 2020);
+      module.exports = (app) => app.task('default', () => app.src('in/*').pipe(app.renderFile()).pipe(app.dest('out')));`,
+  });
+  fs.cpSync(project.path('../node_modules/handlebars'), 'node_modules/handlebars', { recursive: true });
+  await project.run();
+  expect(project.tree('out')).toEqual({ 'a.hbs': '2020' });
 });

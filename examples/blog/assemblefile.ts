@@ -16,7 +16,9 @@ app.pages('pages/**/*.{hbs,md}', { layout: 'base' });
 
 const assets = fingerprints(app);
 
-app.task('assets', () => app.src('assets/**').pipe(assets.hash()).pipe(app.dest('dist')));
+app.task('assets', () =>
+  app.src('assets/**', { dot: true, ignore: '**/.DS_Store' }).pipe(assets.hash()).pipe(app.dest('dist')),
+);
 
 app.task('html', ['assets'], () =>
   app

@@ -70,11 +70,14 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
   if (!loaded) return restart(describe(await nextChanges()));
 
   const { app, reporter } = loaded;
-  const report = () => void send({ type: 'built', ...placeOfSite(session, app) });
+  const place = () => void send({ type: 'placed', ...placeOfSite(session, app) });
+  const report = () => void send({ type: 'built' });
   const build = async () => {
     try {
       await session.build(watcher.streak < CALM_AFTER ? 'all' : 'local');
     } finally {
+      // A build that fails at its link check has written the whole site.
+      place();
       const byTasks = [...session.observer.touched].filter(([, how]) => how === 'write').map(([file]) => file);
       void send({ type: 'changed', files: [...session.outputs.written, ...session.outputs.removed, ...byTasks] });
     }
@@ -84,6 +87,7 @@ export async function buildAndWatch(line: CommandLine): Promise<void> {
     if (session.observer.pass) return;
     // What `app.watch` has built is not known in detail.
     void send({ type: 'changed', files: [process.cwd()] });
+    place();
     report();
   });
   for (let since = 0; ;) {

@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../base/paths.ts';
 import type { App } from '../index.ts';
 import { relative } from '../rebuild/records.ts';
 import { Session } from '../rebuild/session.ts';
@@ -86,10 +87,14 @@ function summaryOf({ outputs: { written, removed }, tasks, rendered }: Session):
   return `${parts.filter(Boolean).join(', ')}; ${count(rendered, 'page')} rendered`;
 }
 
-function forecastOf({ outputs: { written, removed }, observer }: Session, isIncremental: boolean): string {
+function forecastOf({ outputs: { written, removed }, observer, tasks }: Session, isIncremental: boolean): string {
   const byTasks = [...observer.touched].filter(([, how]) => how !== 'mkdir');
+  // What a cleaning task would remove is still there, and so has passed for unchanged.
+  const cleaned = byTasks.filter(([, how]) => how === 'remove').map(([file]) => file);
+  const isCleaned = (file: string) => cleaned.some((one) => file === one || isInside(file, one));
+  const again = tasks.flatMap((task) => [...task.outputs.keys()].filter(isCleaned));
   const lines = [
-    ...[...written].sort().map((file) => `write  ${relative(file)}`),
+    ...[...new Set([...written, ...again])].sort().map((file) => `write  ${relative(file)}`),
     ...[...removed].sort().map((file) => `remove ${relative(file)}${isIncremental ? '' : ' (with --incremental)'}`),
     ...byTasks.map(([file, how]) => `${how === 'remove' ? 'remove' : 'write '} ${relative(file)} (by a task itself)`),
   ];

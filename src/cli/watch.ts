@@ -17,7 +17,8 @@ export const BUILDER = 'MILLRACE_BUILDER';
 export type Message =
   | { type: 'building' }
   | { type: 'changed'; files: string[] }
-  | { type: 'built'; roots: string[]; basePath: string | undefined }
+  | { type: 'placed'; roots: string[]; basePath: string | undefined }
+  | { type: 'built' }
   | { type: 'failed'; error: SentError }
   | { type: 'watching'; folders: string[] }
   | { type: 'restart' };
@@ -43,8 +44,8 @@ export async function watch(line: CommandLine, words: string[], startedIn: strin
       else if (message.type === 'changed') for (const file of message.files) changed.add(file);
       else if (message.type === 'building') server?.building();
       else if (message.type === 'failed') server?.failed(receiveError(message.error));
+      else if (message.type === 'placed') server?.serve(message.roots, message.basePath);
       else if (message.type === 'built') {
-        server?.serve(message.roots, message.basePath);
         server?.built([...changed]);
         changed.clear();
       }

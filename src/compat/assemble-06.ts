@@ -9,7 +9,7 @@ import { stemOf } from '../collections/defaults.ts';
 import type { CollectionOptions, Views } from '../collections/views.ts';
 import { toExtension } from '../engines/engine.ts';
 import type { Globs } from '../files/find.ts';
-import { findEngine } from '../render/choose-engine.ts';
+import { findOwnEngine } from '../render/choose-engine.ts';
 import type { Host } from '../render/host.ts';
 import type { Renderable } from '../render/renderer.ts';
 import type { StreamHost } from '../streams/host.ts';
@@ -74,7 +74,7 @@ class RenderTemplates extends RenderFile {
   }
 
   protected override *take(file: Item): Steps {
-    if (!(file instanceof View && findEngine(this.#app, file))) this.stream.push(file);
+    if (!(file instanceof View && findOwnEngine(this.#app, file))) this.stream.push(file);
     else if (file.data.draft !== true) yield* super.take(file);
   }
 

@@ -2,6 +2,7 @@ import { ask, type Done, takesCallback } from '../base/callbacks.ts';
 import { MillraceError } from '../base/error.ts';
 import { isThenable, perform, type Steps, wait } from '../base/steps.ts';
 import { type Data, isObject } from '../base/values.ts';
+import { tracker } from '../tracking/hooks.ts';
 import type { Driver } from './engine.ts';
 import { locateForeignError } from './foreign-errors.ts';
 import type { Job } from './job.ts';
@@ -17,8 +18,13 @@ export function foreignDriver(engine: Data): Driver {
     const { file } = template;
     const title = `The engine for "${settings.ext}"`;
     warnOfFrontMatter(template, job, settings);
+    // Nunjucks, for one, reads an include only once.
+    const begin = (done: Done) => {
+      const work = () => start(engine, template, job, settings, done);
+      return tracker ? tracker.mayKeepFiles(work) : work();
+    };
     try {
-      const answer = ask((done) => start(engine, template, job, settings, done), {
+      const answer = ask(begin, {
         accepts: (value, wasPromised) =>
           wasPromised ? value !== undefined || !takesCallback(engine.render ?? engine, 2) : isAnswer(value),
         describe: () =>

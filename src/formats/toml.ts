@@ -35,7 +35,7 @@ function toPlain(value: unknown): unknown {
   if (value instanceof smolToml().TomlDate) {
     return value.isTime()
       ? value.toISOString().replace(/\.000$/, '')
-      : dateWrittenAs(value.toISOString(), value.getTime());
+      : dateWrittenAs(value.toISOString().replace('.000', ''), value.getTime());
   }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlain(item)]));
 }

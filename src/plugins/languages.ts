@@ -39,6 +39,8 @@ export function languages(codes: string[], options: LanguagesOptions = {}): Plug
   const codeFor = (text: unknown) =>
     codes.find((code) => code.toLowerCase() === String(text).trim().replace('_', '-').toLowerCase());
 
+  const folderOf = (code: string) => (code === codes[0] ? '' : `${code.toLowerCase()}/`);
+
   function assign(view: View, lang: unknown): View {
     const code = codeFor(lang);
     if (!code) {
@@ -49,7 +51,7 @@ export function languages(codes: string[], options: LanguagesOptions = {}): Plug
       });
     }
     view.data.lang = code;
-    view.options.place = { ...placeOf(view), prefix: code === codes[0] ? '' : `${code.toLowerCase()}/` };
+    view.options.place = { ...placeOf(view), prefix: folderOf(code) };
     return view;
   }
 
@@ -75,6 +77,7 @@ export function languages(codes: string[], options: LanguagesOptions = {}): Plug
       );
 
     site.onLoad('language', read);
+    site.hooks.folderOf = folderOf;
     site.hooks.translate = (view) => {
       if (!Array.isArray(view.data.lang)) return [view];
       const pages = view.data.lang.map((lang: unknown) => assign(site.variant(view, {}), lang));

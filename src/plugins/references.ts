@@ -13,6 +13,12 @@ const HOLDS_URL = /^(?:href|src|poster|xlink:href|data-src)$/;
 const SHARES_URL = /["'=](?:og|twitter):(?:image|video|audio|url)["'\s]/;
 const CANDIDATE = /([^\s,]\S*[^\s,]|[^\s,])((?:\s[^,]*)?)/g;
 const IN_CSS = /\/\*[^]*?\*\/|(url\(\s*|@import\s*)(?:(["'])(.*?)\2|(?<=\(\s*)([^\s"')]+))/gi;
+const IMAGE_SET = /image-set\((?:"[^"]*"|'[^']*'|[^()"']|\([^()]*\))*/gi;
+const IN_IMAGE_SET = /(?<=(?:set\(|,)\s*)(["'])(.*?)\1/gi;
+const REFRESH = /http-equiv\s*=\s*["']?refresh/i;
+const HOLDS_JSON = /type\s*=\s*["']?(?:importmap|application\/ld\+json)/i;
+/** A value, not a key, that is the address of a file. */
+const IN_JSON = /(?<=")(?:https?:\/|\.{0,2})\/[^"\s\\#]*\.\w+(?="\s*[,}\]])/g;
 const IN_SCRIPT = /(\b(?:from|import)\s*\(?\s*|\bnew URL\(\s*)(["'])(\.{0,2}\/[^"'\n]+)\2/g;
 
 /** Calls `visit` with each decoded attribute of the tags in which `wanted` is found, and writes back what it returns. */
@@ -20,7 +26,7 @@ export function rewriteAttributes(
   html: string,
   wanted: RegExp,
   visit: (name: string, value: string, element: string, all: string) => string,
-  visitText: (element: string, text: string) => string = (_, text) => text,
+  visitText: (element: string, text: string, all: string) => string = (_, text) => text,
 ): string {
   const inTag = (element: string, all: string) =>
     replaceEach(all, ATTRIBUTE, (found) => {
@@ -29,7 +35,7 @@ export function rewriteAttributes(
       return changed === value ? undefined : `${found[1]}${found[2]}"${escape(changed)}"`;
     });
   return replaceEach(html, TAG, ({ 1: raw, 2: rawAttributes = '', 3: text = '', 4: end, 5: element, 6: all = '' }) => {
-    if (raw) return `<${raw}${inTag(raw, rawAttributes)}>${visitText(raw.toLowerCase(), text)}${end}`;
+    if (raw) return `<${raw}${inTag(raw, rawAttributes)}>${visitText(raw.toLowerCase(), text, rawAttributes)}${end}`;
     const changed = element && wanted.test(all) ? inTag(element, all) : all;
     return changed === all ? undefined : `<${element}${changed}>`;
   });
@@ -54,26 +60,40 @@ function replaceEach(text: string, pattern: RegExp, change: (found: RegExpExecAr
 export function rewriteHtml(html: string, rewrite: Rewrite): string {
   return rewriteAttributes(
     html,
-    /href|src|style|poster|data\s*=|og:|twitter:/i,
+    /href|src|style|poster|data\s*=|og:|twitter:|refresh/i,
     (name, value, element, all) => {
       if (name === 'style') return rewriteCss(value, rewrite);
       if (name.endsWith('srcset'))
         return value.replace(CANDIDATE, (_, url: string, size: string) => rewrite(url) + size);
+      if (name === 'content' && REFRESH.test(all))
+        return value.replace(/(?<=;\s*url\s*=\s*['"]?)[^\s'"]+/i, (url) => rewrite(url));
       const isUrl =
         HOLDS_URL.test(name) ||
         (name === 'data' && element === 'object') ||
         (name === 'content' && SHARES_URL.test(all));
       return isUrl ? rewrite(value) : value;
     },
-    (element, text) =>
-      element === 'style' ? rewriteCss(text, rewrite) : element === 'script' ? rewriteScript(text, rewrite) : text,
+    (element, text, all) => {
+      if (element !== 'script') return element === 'style' ? rewriteCss(text, rewrite) : text;
+      return HOLDS_JSON.test(all) ? text.replace(IN_JSON, (url) => rewrite(url)) : rewriteScript(text, rewrite);
+    },
   );
 }
 
 export function rewriteCss(css: string, rewrite: Rewrite): string {
-  return css.replace(IN_CSS, (whole, start?: string, quote: string = '', quoted?: string, bare?: string) =>
-    start ? start + quote + rewrite((quoted ?? bare)!) + quote : whole,
-  );
+  const inSet = (set: string) =>
+    set.replace(IN_IMAGE_SET, (_, quote: string, url: string) => quote + rewrite(url) + quote);
+  return css
+    .replace(IMAGE_SET, inSet)
+    .replace(IN_CSS, (whole, start?: string, quote: string = '', quoted?: string, bare?: string) =>
+      start ? start + quote + rewrite((quoted ?? bare)!) + quote : whole,
+    );
+}
+
+export const MANIFEST = /\.webmanifest$|manifest\.json$/i;
+
+export function rewriteManifest(json: string, rewrite: Rewrite): string {
+  return json.replace(/(?<="src"\s*:\s*")[^"]+/g, (url) => rewrite(url));
 }
 
 /** Only paths that are imported, or given to `new URL`, as plain strings. */

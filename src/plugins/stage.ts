@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { App } from '../app.ts';
+import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
 import type { Awaitable } from '../base/steps.ts';
 import { makesCommonFiles } from '../streams/share.ts';
@@ -26,14 +27,27 @@ export function stage(take: (file: Item, push: Push) => unknown, end?: (push: Pu
   return stream;
 }
 
+const madeHere = new WeakSet<Item>();
+
 /** A stream of files that are made from nothing. In mid-pipe they follow what comes from upstream. */
 export function generated(app: App, make: () => Awaitable<Record<string, string>>): Duplex {
   const isWanted = makesCommonFiles();
+  const passed = new Set<string>();
   const stream = stage(
-    (file, push) => push(file),
+    (file, push) => {
+      if (madeHere.has(file)) passed.add(file.relative);
+      push(file);
+    },
     async (push) => {
       if (!isWanted) return;
-      for (const [path, content] of Object.entries(await make())) push(new Item({ path, content }));
+      for (const [path, content] of Object.entries(await make())) {
+        const file = new Item({ path, content });
+        // `dest` would take the two for one source.
+        if (passed.has(file.relative))
+          throw new MillraceError('OUTPUT_COLLISION', `Two files are made as ${path}`, { hint: 'Give each a `path`.' });
+        madeHere.add(file);
+        push(file);
+      }
     },
   );
   // An empty source ties the stream to the running task, and ends it unless something else is piped in.

@@ -91,6 +91,10 @@ export class Observer implements Tracker, Witness {
     return scopes.run({ ...this.#scope, isAmongPages: true }, work);
   }
 
+  mayKeepFiles<T>(work: () => T): T {
+    return scopes.run({ ...this.#scope, mayKeepFiles: true }, work);
+  }
+
   find(globs: string[], options: FindOptions): Match[] {
     const scope = this.#scope;
     this.recorder?.abandon('it searches for files');
@@ -146,6 +150,7 @@ export class Observer implements Tracker, Witness {
     if (scope.isQuiet || (!recorder && scope.run?.record.sources.files.has(file)) || isNoSource(file)) return;
     const isDeep = how === 'stat' ? this.disk.look(file, false)[1] !== '/' : how !== 'probe';
     if (how === 'read' && isBeingImported(file)) return this.code.add(this.disk, file, true);
+    if (how === 'read' && scope.mayKeepFiles && !scope.changing) this.code.add(this.disk, file, true);
     recorder?.observe('file', file, undefined);
     for (const inputs of this.#inputsOf(scope, false)) inputs.add(this.disk, file, isDeep);
     if (how === 'walk')

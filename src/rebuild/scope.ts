@@ -77,6 +77,7 @@ export interface Scope {
   isInMiddleware?: boolean;
   isAmongPages?: boolean;
   isInRender?: boolean;
+  mayKeepFiles?: boolean;
   recording?: Recording | undefined;
   /** Where a glob notes the folders that it walks. */
   walked?: (file: string, isListed: boolean) => void;

@@ -7,8 +7,17 @@ import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import type { Host } from './host.ts';
 
-/** The engine that the locals or the view name; else that of its extension; else, without one, the default. */
+/** As in assemble, the app's option `engine` serves whatever has no other. */
 export function findEngine(host: Host, view: View, locals: Data = {}): Engine | undefined {
+  const { engine } = host.options;
+  return (
+    findOwnEngine(host, view, locals) ??
+    (typeof engine === 'string' ? own(host.engines, toExtension(engine)) : undefined)
+  );
+}
+
+/** The engine that the locals or the view name; else that of its extension; else, without one, the default. */
+export function findOwnEngine(host: Host, view: View, locals: Data = {}): Engine | undefined {
   const byName = (name: unknown) =>
     typeof name === 'string' && name ? own(host.engines, toExtension(name)) : undefined;
   const wanted = wantedEngine(host, view, locals);

@@ -1,4 +1,5 @@
 // The render cycle, from top to bottom.
+import path from 'node:path';
 import { toError } from '../base/error.ts';
 import { profiler } from '../base/profiling.ts';
 import { type Awaitable, isThenable, perform, performSync, type Steps, wait } from '../base/steps.ts';
@@ -8,6 +9,7 @@ import { Job } from '../engines/job.ts';
 import { FINISHED_BODY, type Frame, Template } from '../engines/template.ts';
 import { observed, tracker } from '../tracking/hooks.ts';
 import { checkIn, checkOut, draftOf, isHeld } from '../views/checkpoint.ts';
+import { namedEngine } from '../views/item.ts';
 import { STATE } from '../views/state.ts';
 import type { View } from '../views/view.ts';
 import { chooseEngine, findEngine } from './choose-engine.ts';
@@ -58,6 +60,7 @@ export function* render(host: Host, view: View, request: RenderRequest): Steps<V
     try {
       yield* host.runStage('preRender', view);
       const engine = chooseEngine(host, view, locals, 'render');
+      followExtension(view);
       yield* beforeLayouts(host, view);
       const work = () => produce(host, view, engine, request, isSecondPass);
       yield* tracker ? tracker.render({ host, view, engine, request, isSecondPass }, work) : work();
@@ -105,6 +108,12 @@ export function* compile(host: Host, view: View, locals: Data): Steps<View> {
     view[STATE].body = body;
   }
   return view;
+}
+
+/** As in assemble, `ext` is that of a file that was renamed before its render, unless it names its engine. */
+function followExtension(view: View): void {
+  const { data, history } = view;
+  if (history.length > 1 && data.ext === path.extname(history[0]!) && !namedEngine(view)) data.ext = view.extname;
 }
 
 function* beforeLayouts(host: Host, view: View): Steps {

@@ -10,6 +10,13 @@ import { newComposer, runGroup } from './composer.ts';
 import { TaskRun } from './task-run.ts';
 import { type BuildOptions, type Composed, type Task, type TaskFunction, Timing } from './task.ts';
 
+/** The subcommands of other generators, which here are names that a project's tasks may have. */
+const HABITS = {
+  build: 'Without a name, the command runs the task "default".',
+  serve: 'Did you mean the flag --serve?',
+  watch: 'Did you mean the flag --watch?',
+};
+
 type Flow = 'series' | 'parallel';
 type Step = string | TaskFunction;
 
@@ -139,7 +146,8 @@ export class TaskGraph {
 
     const user = trail.chain.at(-1);
     const reason = `The task "${step}"${user ? `, which "${user.name}" depends on,` : ''} is not registered`;
-    throw new MillraceError('TASK_NOT_FOUND', reason, { hint: didYouMean(step, Object.keys(this.tasks)) });
+    const hint = didYouMean(step, Object.keys(this.tasks)) ?? (user ? undefined : own(HABITS, step));
+    throw new MillraceError('TASK_NOT_FOUND', reason, { hint });
   }
 
   async #runTask(task: Task, { chain, options }: Trail): Promise<void> {

@@ -28,6 +28,8 @@ export interface Tracker {
   handsOver(what: string, role: 'gives' | 'takes'): void;
   /** Wraps a look at collections that passes over all but the pages of a site, such as style sheets. */
   amongPages<T>(work: () => T): T;
+  /** Wraps the code of another package that may keep what it reads for as long as the process lives. */
+  mayKeepFiles<T>(work: () => T): T;
   find(globs: string[], options: object): object[];
   /** Runs a task's function, unless what it made is up to date. */
   runTask(task: object, work: () => Promise<void>): Promise<void>;

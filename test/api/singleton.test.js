@@ -1,11 +1,15 @@
+import util from 'node:util';
 import assemble from 'millrace';
 import { describe, expect, test } from 'vitest';
 import { execute, site } from '../support/site.js';
 
 describe('the default export as an app', () => {
-  test('builds a project of assemble 0.6, whose tasks return nothing and whose file exports nothing', async () => {
-    const project = site({
-      'assemblefile.js': `
+  // gulp-minify-css needs a function that Node 23 removed.
+  test.runIf('isRegExp' in util)(
+    'builds a project of assemble 0.6, whose tasks return nothing and whose file exports nothing',
+    async () => {
+      const project = site({
+        'assemblefile.js': `
         var assemble = require('assemble');
         var htmlmin = require('gulp-htmlmin');
         var minifycss = require('gulp-minify-css');
@@ -28,17 +32,18 @@ describe('the default export as an app', () => {
         });
 
         assemble.task('default', ['html', 'css']);`,
-      'templates/index.hbs': '---\ntitle: Home\nlayout: base\n---\n<p   id="a">{{title}}</p>',
-      'templates/layouts/base.hbs': '{{> head}}{% body %}',
-      'templates/partials/head.hbs': '<title>{{title}}</title>',
-      'styles/site.less': '@c: red; a { b { color: @c; } }',
-    });
-    expect(await project.run()).toMatchObject({ code: 0 });
-    expect(project.tree('_gh_pages')).toEqual({
-      'assets/css/site.css': 'a b{color:red}',
-      'index.html': '<title>Home</title><p id="a">Home</p>',
-    });
-  });
+        'templates/index.hbs': '---\ntitle: Home\nlayout: base\n---\n<p   id="a">{{title}}</p>',
+        'templates/layouts/base.hbs': '{{> head}}{% body %}',
+        'templates/partials/head.hbs': '<title>{{title}}</title>',
+        'styles/site.less': '@c: red; a { b { color: @c; } }',
+      });
+      expect(await project.run()).toMatchObject({ code: 0 });
+      expect(project.tree('_gh_pages')).toEqual({
+        'assets/css/site.css': 'a b{color:red}',
+        'index.html': '<title>Home</title><p id="a">Home</p>',
+      });
+    },
+  );
 
   /** Runs a script in a process of its own, since there is one singleton to a process. */
   async function printed(script) {

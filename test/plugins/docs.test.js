@@ -68,3 +68,18 @@ test('names the line of a link to a page that is not there', async () => {
   const { app } = setUp({ 'docs/README.md': '# A\n\n- [Gone](gone.md)' });
   await expect(app.build()).rejects.toMatchObject({ code: 'OUTLINE_INVALID', line: 3 });
 });
+
+test('the README of a folder is its index, unless it has one', async () => {
+  const project = setUp({
+    'docs/guides/README.md': '# Guides',
+    'docs/api/README.md': '# A',
+    'docs/api/index.md': '# B',
+  });
+  await project.app.build();
+  expect(project.list('out').filter((file) => file.includes('/'))).toEqual([
+    'api/README.html',
+    'api/index.html',
+    'guides/deep.html',
+    'guides/index.html',
+  ]);
+});

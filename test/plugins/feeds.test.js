@@ -1,4 +1,4 @@
-import assemble, { feed, listings, permalinks, sitemap } from 'millrace';
+import assemble, { feed, languages, listings, permalinks, sitemap } from 'millrace';
 import { expect, test } from 'vitest';
 import { openPage } from '../support/browser.js';
 import { site } from '../support/site.js';
@@ -67,3 +67,16 @@ test('a sitemap of more than 50,000 pages is split', async () => {
   ]);
   expect(texts(project.read('out/sitemap-2.xml'), 'loc')).toHaveLength(1);
 }, 30_000);
+
+test('the feed of a language is in its folder, and two of one path are an error', async () => {
+  const files = { 'posts/a.md': page('date: 2026-01-01'), 'posts/a.fr.md': page('date: 2026-01-01') };
+  const build = (...langs) => {
+    const feeds = (app) => langs.map((lang) => feed(app, { of: 'posts', title: 'T', lang }));
+    const write = (app) => [...feeds(app), app.dest('out')].reduce((stream, next) => stream.pipe(next));
+    return kit(files, [...plugins(), languages(['en', 'fr'])], { after: write }).build();
+  };
+  const out = await build('en', 'fr');
+  expect(texts(out['feed.xml'], 'id')[1]).toBe('https://example.com/blog/a/');
+  expect(texts(out['fr/feed.xml'], 'id')[1]).toBe('https://example.com/blog/fr/a/');
+  await expect(build('fr', 'fr')).rejects.toMatchObject({ code: 'OUTPUT_COLLISION' });
+});

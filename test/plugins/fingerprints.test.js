@@ -69,3 +69,31 @@ test('a change renames what refers to it, and nothing else', async () => {
 test('rewriting without hashing is an error', async () => {
   await expect(setUp().app.build('html')).rejects.toMatchObject({ code: 'ASSETS_NOT_HASHED' });
 });
+
+test.each([
+  '<p style=\'background: image-set("URL" 1x, url(URL) 2x, "URL" type("image/png"))\'></p>',
+  '<script type="importmap">{ "imports": { "/key.js": "URL" } }</script>',
+  '<script type="application/ld+json">{ "@id": "https://example.com/#a.b", "image": ["URL"] }</script>',
+  '<meta http-equiv="refresh" content="0; url=URL">',
+])('finds the references in %s', async (html) => {
+  const project = setUp();
+  project.write({ 'pages/b.md': page('date: 2026-01-01', html.replaceAll('URL', '/lib.js')) });
+  project.app.pages('pages/b.md');
+  await project.app.build();
+  const found = project.read('out/b/index.html').match(/[\w/]*\/lib\.[\w.]+/g);
+  expect(found).toEqual(html.match(/URL/g).map(() => `/sub/${project.list('out').at(-1)}`));
+});
+
+test('a broken link is shown where it stands, not inside another; and a manifest is checked', async () => {
+  const project = setUp();
+  project.write({
+    'pages/b.md': page('date: 2026-01-01', '[a](https://example.org/gone/a)\n\n[b](/gone/)'),
+    'static/site.webmanifest': '{ "icons": [{ "src": "/lib.js" }] }',
+  });
+  project.app.pages('pages/b.md');
+  const { errors } = await project.app.build().catch((error) => error);
+  expect(errors).toMatchObject([
+    { file: project.path('pages/b.md'), line: 6, column: 5 },
+    { file: project.path('out/site.webmanifest'), reason: 'The link "/lib.js" leads outside /sub/' },
+  ]);
+});

@@ -167,3 +167,29 @@ test.each([
   await project.build();
   expect(warnings).toEqual(expected);
 });
+
+test('a ported blog: unpublished posts, blank tags and an archive by month', async () => {
+  const files = {
+    'posts/e.md': page('title: E\ndate: 2026-03-09\npublished: false'),
+    'posts/f.md': page('title: F\ndate: 2025-03-09\ntags: [x, "", null]'),
+  };
+  const body = '{{#each lists.months}}{{name}}:{{#each items}}{{title}}{{tags.length}}{{/each}} {{/each}}';
+  const months = { of: 'posts', by: 'yearMonth' };
+  expect(await home(body, { months }, files)).toBe('2026-03:B2 2026-01:A2 2025-03:F1 2025-02:C ');
+});
+
+test('warns of a Liquid tag in Markdown, and of a text file in an HTML layout', async () => {
+  const project = blog({
+    'posts/e.md': '{% highlight ruby %} `{% raw %}`',
+    'posts/f.md': '`{% raw %}`',
+    'layouts/base.hbs': '<!doctype html>{% body %}',
+    'pages/robots.txt.hbs': page('layout: base'),
+  });
+  const warnings = [];
+  project.app.on('warning', (message) => warnings.push(message));
+  await project.build();
+  expect(warnings).toEqual([
+    expect.stringContaining('robots.txt has come out as an HTML page'),
+    expect.stringContaining('e.md: "{% highlight …" is a Liquid tag'),
+  ]);
+});

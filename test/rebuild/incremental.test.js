@@ -212,3 +212,11 @@ test('two assemblefiles that build into one folder leave each other alone', asyn
   expect(await incremental(project)).toMatchObject({ written: 0, rendered: 0 });
   expect((await project.run(['--why', 'dist/note.hbs', '-f', 'other.mjs'])).stdout).toContain('partials/note.hbs');
 });
+
+test('--dry-run lists the files that would be written again after a cleaning task', async () => {
+  const project = site(small(`${HTML}\napp.task('clean', () => fs.rmSync('dist', { recursive: true, force: true }));`));
+  await project.run(['html']);
+  const { stdout } = await project.run(['clean', 'html', '--dry-run']);
+  expect(stdout).toContain('write  dist/a.hbs\nwrite  dist/b.hbs\nwrite  dist/c.hbs\nremove dist (by a task itself)');
+  expect(project.list('dist')).toHaveLength(3);
+});

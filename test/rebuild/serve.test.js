@@ -41,3 +41,13 @@ test('--port must be a port', async () => {
   const { code, stderr } = await site().run(['--serve', '--port', 'many']);
   expect([code, stderr]).toEqual([1, expect.stringContaining('--port is a number')]);
 });
+
+test('--serve serves what a failed first build has written', async () => {
+  const project = site({
+    'assemblefile.mjs': assemblefile('Hello').replace("['css', 'html']", "['html'], () => Promise.reject('late')"),
+    'pages/index.hbs': index('{{greeting}}'),
+  });
+  const running = await watching(project, ['--serve', '--port', '0']);
+  const url = await eventually(() => /http:\/\/127\.0\.0\.1:\d+\/blog\//.exec(running.stdout)[0]);
+  expect(await (await fetch(url)).text()).toContain('<h1>Hello</h1>');
+});

@@ -233,3 +233,18 @@ test('notices a folder that is replaced, and a file behind a link', async () => 
   await after({ '../elsewhere/linked.hbs': 'two' });
   expect(project.read('dist/linked.hbs')).toBe('two');
 });
+
+test('an include that its engine reads only once is never stale', async () => {
+  const project = site({
+    'assemblefile.mjs': assemblefile(`import consolidate from '@ladjs/consolidate';
+      app.engine('njk', consolidate.nunjucks);
+      app.task('default', () => app.src('pages/*').pipe(app.renderFile()).pipe(app.dest('dist')));`),
+    'pages/a.njk': '{% include "parts/b.njk" %}',
+    'parts/b.njk': 'one',
+  });
+  const { after } = await watching(project);
+  for (const text of ['two', 'three']) {
+    await after({ 'parts/b.njk': text });
+    expect(project.read('dist/a.njk')).toBe(text);
+  }
+});

@@ -8,7 +8,7 @@ app.pages('docs/**/*.md');
 app.pages('theme/pages/*.burger');
 
 app.task('html', () => app.toStream('pages').pipe(app.renderFile()).pipe(app.dest('dist')));
-app.task('assets', () => app.copy(['theme/assets/*', 'docs/**/*.{gif,jpg,png,svg,webp}'], 'dist'));
+app.task('assets', () => app.copy(['theme/assets/*', 'docs/**/*.*', '!docs/**/*.md'], 'dist'));
 app.task('default', [app.parallel('html', 'assets')], () => checkLinks(app, 'dist'));
 
 export default app;

@@ -3,7 +3,7 @@ import type { Job } from '../job.ts';
 import type { Template } from '../template.ts';
 import { compose } from './compose.ts';
 import { Evaluation } from './evaluate.ts';
-import { type Registry, sharedInstance, wholePackage } from './library.ts';
+import { type Registry, sharedInstances, wholePackage } from './library.ts';
 
 export class HandlebarsDriver {
   #instance: Registry | undefined;
@@ -22,10 +22,8 @@ export class HandlebarsDriver {
     const [only] = program.body;
     if (program.body.length === 1 && only?.type === 'ContentStatement') return only.value;
 
-    const shared = sharedInstance();
-    if (!this.#instance && !shared)
-      return new Evaluation(job, []).root(program, job.context, { root: job.context }, {});
-    const instances = [...new Set([this.#instance, shared])].filter((one) => one !== undefined);
+    const shared = sharedInstances();
+    const instances = this.#instance && !shared.includes(this.#instance) ? [this.#instance, ...shared] : shared;
     const registries = instances.map(({ helpers, partials, decorators }) => ({ helpers, partials, decorators }));
     const returns = instances.map((instance) => lend(instance, job));
     try {

@@ -36,9 +36,23 @@ export function stockRegistry(): Required<Registry> {
 }
 
 const require = createRequire(import.meta.url);
-let mainFile: string | undefined;
+let mains: { project: string; files: string[] } | undefined;
 
-/** What `require('handlebars')` gives, if the project has loaded it. assemble renders with that instance. */
-export function sharedInstance(): Registry | undefined {
-  return require.cache[(mainFile ??= require.resolve('handlebars'))]?.exports;
+/**
+ * What `require('handlebars')` gives, if the project has loaded it: assemble renders with that instance.
+ * A project that pins an older version has a copy of its own.
+ */
+export function sharedInstances(): Registry[] {
+  const project = process.cwd();
+  if (mains?.project !== project)
+    mains = { project, files: [...new Set([project, import.meta.dirname].flatMap(mainFrom))] };
+  return mains.files.flatMap((file) => require.cache[file]?.exports ?? []);
+}
+
+function mainFrom(folder: string): string[] {
+  try {
+    return [require.resolve('handlebars', { paths: [folder] })];
+  } catch {
+    return [];
+  }
 }

@@ -8,6 +8,8 @@ import { contentOf, type Program } from './syntax.ts';
 const TAG = /(?<!\\)\{\{(?:~?!--[^]*?--~?\}\}|~?(#[>*]?|\^(?=\s*[^\s~}])|\/)\s*([^\s~}]*))/g;
 
 const MAX_BLOCK_DEPTH = 1000;
+/** Prose often quotes the tags of other languages. */
+const AS_TEXT = 'For braces that are text, write \\{{ or put them in a code span.';
 
 export function tryParse(template: Template): Program | undefined {
   try {
@@ -47,7 +49,11 @@ function checkDepth(text: string): void {
 function syntaxError(template: Template, cause: Data): MillraceError {
   const message = messageOf(cause);
   const fail = (reason: string, place: ErrorDetails) =>
-    new MillraceError('TEMPLATE_SYNTAX', reason, { ...place, cause });
+    new MillraceError('TEMPLATE_SYNTAX', reason, {
+      ...place,
+      cause,
+      hint: /\.md$/i.test(place.file ?? '') ? AS_TEXT : undefined,
+    });
   if (cause instanceof RangeError) return fail('The blocks are nested too deeply', { file: template.file });
   if (cause.lineNumber)
     return fail(message.replace(/ - \d+:\d+$/, ''), template.locate(cause.lineNumber, cause.column + 1));

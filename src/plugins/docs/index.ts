@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { App } from '../../app.ts';
 import type { Plugin } from '../../base/base.ts';
 import { MillraceError } from '../../base/error.ts';
+import { isInside } from '../../base/paths.ts';
 import type { Data } from '../../base/values.ts';
 import { readBytes, statIfFile } from '../../files/read.ts';
 import { isDataExtension, parseDataFile } from '../../formats/data-file.ts';
@@ -56,8 +57,9 @@ export function docs(settings: DocsOptions = {}): Plugin<App> {
       const item = [...(home ? [home] : []), ...flatten(items)].find(
         (one) => one.file && path.resolve(folder, one.file) === source,
       );
-      if (!isMarkdown(view) || !(item || source.startsWith(folder + path.sep))) return;
+      if (!isMarkdown(view) || !(item || isInside(source, folder))) return;
       if (home ? item === home : source === outlineFile) view.data.permalink ??= 'index.html';
+      else if (isFolderPage(source, folder)) view.data.permalink ??= ':dir/index.html';
       view.data.title ??= item?.name ?? firstHeading(view);
       if (item?.description) view.data.description ??= item.description;
       Object.assign(view.options, { isDocs: true, fragment: item?.fragment, requireBody: false });
@@ -79,6 +81,12 @@ export function docs(settings: DocsOptions = {}): Plugin<App> {
     }));
     offerHelper(app, 'file', (name: unknown) => (typeof name === 'string' ? file(name) : undefined));
   };
+}
+
+/** As on GitHub, a README is what its folder shows. */
+function isFolderPage(source: string, top: string): boolean {
+  const { dir, base } = path.parse(source);
+  return /^readme\.md$/i.test(base) && isInside(dir, top) && !statIfFile(path.join(dir, 'index.md'));
 }
 
 /** A link's fragment is a layout if it names one or has an extension, and otherwise an anchor. */

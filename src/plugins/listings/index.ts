@@ -2,6 +2,7 @@ import type { App } from '../../app.ts';
 import type { Plugin } from '../../base/base.ts';
 import { type Data, toArray } from '../../base/values.ts';
 import type { View } from '../../views/view.ts';
+import { isBlank } from '../site/fields.ts';
 import { type Site, siteOf } from '../site/site.ts';
 import { type Entry, PAGE } from './entry.ts';
 import { checkQuery, paginate } from './paginate.ts';
@@ -35,14 +36,16 @@ export function listings(named: Record<string, Partial<Query>> = {}): Plugin<App
       };
     });
     site.onLoad('tags', ({ data }) => {
-      if (data.tags != null && !Array.isArray(data.tags)) data.tags = toTags(data.tags);
+      if (data.tags != null && (!Array.isArray(data.tags) || data.tags.some(isBlank))) data.tags = toTags(data.tags);
     });
   };
 }
 
 /** `tags: a, b` is a list too. */
 export function toTags(tags: unknown): unknown[] {
-  return typeof tags === 'string' ? (tags.match(/[^\s,，、](?:[^,，、]*[^\s,，、])?/g) ?? []) : toArray(tags);
+  return typeof tags === 'string'
+    ? (tags.match(/[^\s,，、](?:[^,，、]*[^\s,，、])?/g) ?? [])
+    : toArray(tags).filter((tag) => !isBlank(tag));
 }
 
 function lazyLists(lists: Lists, lang: string | undefined): Data {

@@ -3,7 +3,7 @@ import { MillraceError, toError } from '../../base/error.ts';
 import { didYouMean } from '../../base/nearest.ts';
 import { type Data, isObject } from '../../base/values.ts';
 import type { View } from '../../views/view.ts';
-import { isOn, positionOf } from '../site/fields.ts';
+import { isDraft, positionOf } from '../site/fields.ts';
 import { outputOf, placeOf } from '../site/place.ts';
 import type { Site } from '../site/site.ts';
 import { urlOf } from '../site/urls.ts';
@@ -55,7 +55,7 @@ export function checkQuery(query: unknown, moreKeys: string[] = []): Query {
 
 function rowPage(site: Site, template: View, item: Entry, index: number): View[] {
   const row: Entry = isObject(item) ? item : { value: item };
-  if (isOn(row.draft) && !site.app.options.drafts) return [];
+  if (isDraft(row) && !site.app.options.drafts) return [];
   // A column must not decide how, or where, the page is made.
   const { layout: _, permalink: __, engine: ___, ...fields } = row;
   const page = titled(site.variant(template, { ...fields, row }), template, fields);

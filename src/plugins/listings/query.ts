@@ -3,7 +3,7 @@ import { MillraceError } from '../../base/error.ts';
 import { didYouMean } from '../../base/nearest.ts';
 import { type Data, getPath, isObject, own, toArray } from '../../base/values.ts';
 import { printDatesAsWritten } from '../site/load.ts';
-import { fieldIn, isBlank } from '../site/fields.ts';
+import { DATE_PARTS, fieldIn, isBlank } from '../site/fields.ts';
 import type { Site } from '../site/site.ts';
 import { slugify } from '../slug.ts';
 import { type Entry, entryOf, PAGE } from './entry.ts';
@@ -137,6 +137,6 @@ export class Lists {
     }
     const all = [...groups.values()];
     // An archive follows its pages.
-    return /^(?:year|month|day)$/.test(key) ? all : sorted(all, ['name'], this.#site.settings, lang);
+    return Object.hasOwn(DATE_PARTS, key) ? all : sorted(all, ['name'], this.#site.settings, lang);
   }
 }

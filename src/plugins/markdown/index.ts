@@ -27,6 +27,7 @@ export interface MarkdownOptions {
 
 const EXTENSION = /\.(?:md|markdown)$/i;
 const TAG_OPENERS = /\{[{%|#]|<%|\$\{|\[\[/;
+const LIQUID_TAG = /\{%-? *(?:raw|highlight|include|post_url|link)\b/;
 /** Of two uses of the plugin the later wins, and a `convert` of the user's own wins over both. */
 const ours = new WeakSet<Convert>();
 
@@ -47,7 +48,12 @@ export function markdown(options: MarkdownOptions = {}): Plugin<App> {
     let source = body;
     if (tags && body.search(tags) >= 0) {
       const { text, restore } = shieldCode(body, tags);
-      if (text.search(tags) >= 0) source = restore(yield* wait(evaluate(text)));
+      if (text.search(tags) >= 0) {
+        const evaluated = yield* wait(evaluate(text));
+        const left = LIQUID_TAG.exec(evaluated)?.[0];
+        if (left) app.warn(`${view.history[0]}: "${left} …" is a Liquid tag, which this page's engine prints as text`);
+        source = restore(evaluated);
+      }
     }
     const { html, headings } = ahead.take(view, source) ?? (yield* converted(source, headingIds));
     if (headings) view.locals.headings = headings;

@@ -6,7 +6,7 @@ import { Failures } from '../../base/failures.ts';
 import { didYouMean } from '../../base/nearest.ts';
 import { toArray } from '../../base/values.ts';
 import type { View } from '../../views/view.ts';
-import { rewriteAttributes, rewriteCss, rewriteHtml } from '../references.ts';
+import { MANIFEST, rewriteAttributes, rewriteCss, rewriteHtml, rewriteManifest } from '../references.ts';
 import { placeOf } from '../site/place.ts';
 import { siteOf } from '../site/site.ts';
 import { decode, targetOf } from '../site/urls.ts';
@@ -18,7 +18,13 @@ export interface CheckLinksOptions {
 
 const PAGE = /\.html?$/i;
 
-/** Fails if a page or style sheet in a folder refers to a file or anchor of the site that is not there. */
+const READERS = [
+  [PAGE, rewriteHtml],
+  [/\.css$/, rewriteCss],
+  [MANIFEST, rewriteManifest],
+] as const;
+
+/** Fails if a page, style sheet or manifest in a folder refers to a file or anchor of the site that is not there. */
 export async function checkLinks(app: App, folder: string, { ignore }: CheckLinksOptions = {}): Promise<void> {
   const site = siteOf(app);
   if (/^\d+\/(?!1$)\d+$/.test(app.options.shard))
@@ -59,8 +65,8 @@ export async function checkLinks(app: App, folder: string, { ignore }: CheckLink
   const sound = new Set<string>();
   let sources: Map<unknown, View> | undefined;
   for (const file of files) {
-    if (!PAGE.test(file) && !file.endsWith('.css')) continue;
-    (PAGE.test(file) ? rewriteHtml : rewriteCss)(read(file), (reference) => {
+    const visitReferences = READERS.find(([name]) => name.test(file))?.[1];
+    visitReferences?.(read(file), (reference) => {
       const fault = sound.has(reference) || isIgnored(reference) ? undefined : faultOf(reference, file);
       if (fault) {
         sources ??= new Map(site.pages().map((page) => [placeOf(page)!.output, page]));
@@ -92,7 +98,13 @@ function positionIn(page: View | undefined, reference: string): ErrorDetails | u
   const forms = [reference, reference.replace(/^\/[^/]+(?=\/.)/, ''), reference.replace(/^[^#]+#/, '#')].flatMap(
     (form) => [form, decode(form)],
   );
-  const at = forms.map((form) => source.indexOf(form)).find((index) => index >= 0);
+  // It may be part of another link too.
+  const standsAlone = (form: string) => new RegExp(`(?<![\\w/.-])${form.replace(/[^\w]/g, '\\$&')}(?![\\w/-])`);
+  const places = [
+    ...forms.map((form) => source.search(standsAlone(form))),
+    ...forms.map((form) => source.indexOf(form)),
+  ];
+  const at = places.find((index) => index >= 0);
   if (at === undefined) return { file: page.history[0] };
   const above = source.slice(0, at).split('\n');
   return { file: page.history[0], line: above.length, column: above.at(-1)!.length + 1, source };

@@ -19,7 +19,7 @@ export interface FeedOptions extends Omit<Query, 'by'> {
   subtitle?: string;
   /** The default is the title. */
   author?: string;
-  /** The default is `feed.xml`. */
+  /** The default is `feed.xml`, in the folder of its language. */
   path?: string;
   /** Takes the pages of this language only. */
   lang?: string;
@@ -29,7 +29,8 @@ export interface FeedOptions extends Omit<Query, 'by'> {
 export function feed(app: App, options: FeedOptions): Duplex {
   const site = siteOf(app);
   checkQuery(options, ['title', 'subtitle', 'author', 'path', 'lang']);
-  const { title, subtitle, author = title, path = 'feed.xml', lang, ...query } = options;
+  const { title, subtitle, author = title, path: given, lang, ...query } = options;
+  const path = given ?? `${(lang && site.hooks.folderOf?.(lang)) ?? ''}feed.xml`;
   if (!title) throw new MillraceError('ARGUMENT_INVALID', 'A feed needs a title');
 
   return generated(app, async () => {
@@ -82,7 +83,7 @@ async function entry(site: Site, item: Entry, origin: string): Promise<string> {
     element('published', formatDate(published, 'iso', site.settings)),
     element('updated', formatDate(updated, 'iso', site.settings)),
     author ? `<author>${element('name', author)}</author>` : '',
-    ...toTags(item.tags).map((tag) => (tag == null ? '' : `<category term="${xmlText(tag)}"/>`)),
+    ...toTags(item.tags).map((tag) => `<category term="${xmlText(tag)}"/>`),
     element('summary', item.description),
     element(
       'content',

@@ -10,7 +10,7 @@ import { tracker } from '../../tracking/hooks.ts';
 import type { Item } from '../../views/item.ts';
 import { STATE } from '../../views/state.ts';
 import { escape, unescape } from '../html.ts';
-import { type Rewrite, rewriteCss, rewriteHtml, rewriteScript } from '../references.ts';
+import { MANIFEST, type Rewrite, rewriteCss, rewriteHtml, rewriteManifest, rewriteScript } from '../references.ts';
 import { existingSite } from '../site/site.ts';
 import { type Base, parseBase, targetOf } from '../site/urls.ts';
 import { stage } from '../stage.ts';
@@ -129,10 +129,7 @@ const REWRITERS: [RegExp, (text: string, rewrite: Rewrite) => string][] = [
   [/\.(?:html?|svg)$/i, rewriteHtml],
   [/\.css$/i, rewriteCss],
   [/\.m?js$/i, rewriteScript],
-  [
-    /\.webmanifest$|manifest\.json$/i,
-    (text, rewrite) => text.replace(/(?<="src"\s*:\s*")[^"]+/g, (url) => rewrite(url)),
-  ],
+  [MANIFEST, rewriteManifest],
   [
     /\.(?:xml|atom)$/i,
     (text, rewrite) => text.replace(/(?<=type="html">)[^<]+/g, (html) => escape(rewriteHtml(unescape(html), rewrite))),

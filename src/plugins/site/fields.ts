@@ -5,7 +5,12 @@ import type { View } from '../../views/view.ts';
 import { toDate } from '../dates/parse.ts';
 import { toClock } from '../dates/zone.ts';
 
-const DATE_PARTS: Record<string, [number, number]> = { year: [0, 4], month: [5, 7], day: [8, 10] };
+export const DATE_PARTS: Record<string, [number, number]> = {
+  year: [0, 4],
+  yearMonth: [0, 7],
+  month: [5, 7],
+  day: [8, 10],
+};
 
 /** A spreadsheet's empty cell is as good as no field. */
 export function isBlank(value: unknown): boolean {
@@ -15,6 +20,11 @@ export function isBlank(value: unknown): boolean {
 /** YAML reads `no` and `off` as text. */
 export function isOn(value: unknown): boolean {
   return Boolean(value) && !/^\s*(?:no?|off|false|0|)\s*$/i.test(String(value as string));
+}
+
+/** Jekyll calls a draft `published: false`. */
+export function isDraft(data: Data): boolean {
+  return isOn(data.draft) || data.published === false;
 }
 
 /** Where a key stands in a page's front matter. */
@@ -34,7 +44,7 @@ export function dateIn(data: Data, key: string, timeZone: string, view?: View): 
   }
 }
 
-/** A field by its dotted name. `year`, `month` and `day` are those of `date`. */
+/** A field by its dotted name. `year`, `yearMonth`, `month` and `day` are those of `date`. */
 export function fieldIn(data: Data, key: string, timeZone: string, view?: View): unknown {
   const date = Object.hasOwn(DATE_PARTS, key) && dateIn(data, 'date', timeZone, view);
   return date

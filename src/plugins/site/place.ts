@@ -3,7 +3,7 @@ import path from 'node:path';
 import { MillraceError } from '../../base/error.ts';
 import type { View } from '../../views/view.ts';
 import { slugify } from '../slug.ts';
-import { fieldIn, isBlank, positionOf } from './fields.ts';
+import { DATE_PARTS, fieldIn, isBlank, positionOf } from './fields.ts';
 
 /** A pattern such as `:year/:stem/`, or a function that returns a path. With `false`, the page is not written. */
 export type Permalink = string | false | ((view: View) => string | false | undefined);
@@ -68,7 +68,7 @@ function partOf(view: View, key: string, pattern: string, timeZone: string): str
   const [value] = [fieldIn(view.data, key, timeZone, view)].flat();
   if (value instanceof Date) return value.toISOString().slice(0, 10);
   if (!isBlank(value) && typeof value !== 'object') return slugify(value);
-  const needed = /^(?:year|month|day)$/.test(key) ? 'date' : key;
+  const needed = Object.hasOwn(DATE_PARTS, key) ? 'date' : key;
   const misspelt = Object.keys(view.data).find(
     (name) => name !== needed && name.toLowerCase() === needed.toLowerCase(),
   );

@@ -19,6 +19,8 @@ export function publish(site: Site): void {
     const output = placeOf(view)?.output;
     if (!output) return;
     view.path = path.join(view.base, output);
+    if (/\.(?:css|js|json|txt|webmanifest|xml)$/.test(output) && /^\s*<!doctype html/i.test(view.content ?? ''))
+      site.app.warn(`${view.history[0]}: ${output} has come out as an HTML page. Give it \`layout: false\`.`);
     const { base } = site.settings;
     if (base.path !== '/' && /\.html?$/.test(output))
       view.content = rewriteHtml(view.content, (reference) => underBase(reference, base));

@@ -6,7 +6,7 @@ import { currentRun } from '../../tasks/task-run.ts';
 import { tracker, unseen } from '../../tracking/hooks.ts';
 import { View } from '../../views/view.ts';
 import type { DateSettings } from '../dates/format.ts';
-import { isOn } from './fields.ts';
+import { isDraft } from './fields.ts';
 import { addHelpers } from './helpers.ts';
 import { readPage } from './load.ts';
 import { pageIndex } from './other-pages.ts';
@@ -34,6 +34,8 @@ interface Hooks {
   defaults?: (view: View) => Data;
   /** A page in each of its languages. */
   translate?: (view: View) => View[];
+  /** The folder of a language, with its slash. */
+  folderOf?: (lang: string) => string;
   /** The pages that a listing stands for. */
   paginate?: (view: View) => View[];
   /** Hears the HTML of a Markdown body. */
@@ -175,7 +177,7 @@ export class Site {
   }
 
   #published(view: View): View[] {
-    if (!placeOf(view) || (isOn(this.dataOf(view).draft) && !this.app.options.drafts)) return [];
+    if (!placeOf(view) || (isDraft(this.dataOf(view)) && !this.app.options.drafts)) return [];
     return this.hooks.translate?.(view) ?? [view];
   }
 
