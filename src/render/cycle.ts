@@ -60,7 +60,7 @@ export function* render(host: Host, view: View, request: RenderRequest): Steps<V
     try {
       yield* host.runStage('preRender', view);
       const engine = chooseEngine(host, view, locals, 'render');
-      followExtension(view);
+      if (!locals.engine) followExtension(view);
       yield* beforeLayouts(host, view);
       const work = () => produce(host, view, engine, request, isSecondPass);
       yield* tracker ? tracker.render({ host, view, engine, request, isSecondPass }, work) : work();
