@@ -13,7 +13,7 @@ const HOLDS_URL = /^(?:href|src|poster|xlink:href|data-src)$/;
 const SHARES_URL = /["'=](?:og|twitter):(?:image|video|audio|url)["'\s]/;
 const CANDIDATE = /([^\s,]\S*[^\s,]|[^\s,])((?:\s[^,]*)?)/g;
 const IN_CSS = /\/\*[^]*?\*\/|(url\(\s*|@import\s*)(?:(["'])(.*?)\2|(?<=\(\s*)([^\s"')]+))/gi;
-const IMAGE_SET = /image-set\((?:"[^"]*"|'[^']*'|[^()"']|\([^()]*\))*/gi;
+const IMAGE_SET = /\/\*[^]*?\*\/|image-set\((?:"[^"]*"|'[^']*'|[^()"']|\([^()]*\))*/gi;
 const IN_IMAGE_SET = /(?<=(?:set\(|,)\s*)(["'])(.*?)\1/gi;
 const REFRESH = /http-equiv\s*=\s*["']?refresh/i;
 const HOLDS_JSON = /type\s*=\s*["']?(?:importmap|application\/ld\+json)/i;
@@ -82,7 +82,9 @@ export function rewriteHtml(html: string, rewrite: Rewrite): string {
 
 export function rewriteCss(css: string, rewrite: Rewrite): string {
   const inSet = (set: string) =>
-    set.replace(IN_IMAGE_SET, (_, quote: string, url: string) => quote + rewrite(url) + quote);
+    set.startsWith('/*')
+      ? set
+      : set.replace(IN_IMAGE_SET, (_, quote: string, url: string) => quote + rewrite(url) + quote);
   return css
     .replace(IMAGE_SET, inSet)
     .replace(IN_CSS, (whole, start?: string, quote: string = '', quoted?: string, bare?: string) =>

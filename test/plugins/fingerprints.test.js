@@ -97,3 +97,11 @@ test('a broken link is shown where it stands, not inside another; and a manifest
     { file: project.path('out/site.webmanifest'), reason: 'The link "/lib.js" leads outside /sub/' },
   ]);
 });
+
+test('an image-set in a comment is no reference', async () => {
+  const project = setUp();
+  const css = '/* a { background: image-set("gone.png" 1x, "../lib.js" 2x) } */';
+  project.write({ 'static/css/more.css': css });
+  await project.app.build();
+  expect(project.read(`out/${project.list('out').find((file) => file.startsWith('css/more'))}`)).toBe(css);
+});
