@@ -41,8 +41,6 @@ export interface Call {
   place?: (() => ErrorDetails) | undefined;
 }
 
-const mayLookAtThis = new WeakMap<HelperFunction, boolean>();
-
 /** One run of a template: its context, its surroundings, and its calls of helpers. */
 export class Job {
   readonly context: Data;
@@ -70,17 +68,6 @@ export class Job {
     // It is awaited once the template has run; until then a rejection must not count as unhandled.
     result.then(undefined, () => {});
     return deferrals.deferCall(call.name, call.args, () => finish(call, result));
-  }
-
-  /** The `this` of a helper copies the whole scope, so a function that has no word for it goes without. */
-  thisFor(helper: HelperFunction, name: string, scope: unknown): Data {
-    let mayLook = mayLookAtThis.get(helper);
-    if (mayLook === undefined)
-      mayLookAtThis.set(
-        helper,
-        (mayLook = /this|super|eval|\[native code\]/.test(Function.prototype.toString.call(helper))),
-      );
-    return mayLook ? this.surroundings.helperThis(name, scope) : {};
   }
 
   /** Every helper as a plain function, for engines that call them by themselves. */

@@ -33,9 +33,8 @@ function toPlain(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(toPlain);
   if (value instanceof smolToml().TomlDate) {
-    return value.isTime()
-      ? value.toISOString().replace(/\.000$/, '')
-      : dateWrittenAs(value.toISOString().replace('.000', ''), value.getTime());
+    const text = value.toISOString().replace('.000', '');
+    return value.isTime() ? text : dateWrittenAs(text, value.getTime());
   }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlain(item)]));
 }

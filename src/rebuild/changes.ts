@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isInside } from '../base/paths.ts';
 import { MISSING } from '../tracking/disk.ts';
 import type { Change, Inputs } from '../tracking/inputs.ts';
-import { type TaskRecord } from './records.ts';
+import type { TaskRecord } from './records.ts';
 import type { Session } from './session.ts';
 
 export interface Found extends Change {

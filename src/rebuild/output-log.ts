@@ -11,7 +11,7 @@ import { type Disk, type Fact, withMode } from '../tracking/disk.ts';
 import type { Item } from '../views/item.ts';
 import { sourceFileOf, STATE } from '../views/state.ts';
 import { StoredBody } from './packs.ts';
-import { type Output, type TaskRecord } from './records.ts';
+import type { Output, TaskRecord } from './records.ts';
 import { type Run, within } from './scope.ts';
 
 export interface Writing {

@@ -55,11 +55,9 @@ export class Session {
   #atSetup: Map<string, string> | undefined;
   #hasNews = false;
   readonly #options: SessionOptions;
-  readonly #folder: string;
 
   constructor(options: SessionOptions) {
     this.#options = options;
-    this.#folder = options.folder;
     this.observer = new Observer(options.isDry);
     setTracker(this.observer);
     installSpy(this.observer);
@@ -133,12 +131,14 @@ export class Session {
     for (const [key, file] of observer.dataFiles) record.origins.set(key, file);
     try {
       unseen(() => {
-        makeCacheFolder(this.#folder);
+        makeCacheFolder(this.#options.folder);
         this.#store.save(record.generation, (id) => record.tasks.has(id));
-        saveRecord(this.#folder, record);
+        saveRecord(this.#options.folder, record);
       });
     } catch (error) {
-      this.#app.warn(`The record of the build cannot be kept in ${relative(this.#folder)}: ${messageOf(error)}`);
+      this.#app.warn(
+        `The record of the build cannot be kept in ${relative(this.#options.folder)}: ${messageOf(error)}`,
+      );
     }
     this.#hasNews = observer.disk.hasNewStamps = false;
   }
@@ -146,7 +146,7 @@ export class Session {
   #adopt(app: App, { identity, keptState, uncertainty }: Profile): void {
     const { observer } = this;
     const { isIncremental, isDry } = this.#options;
-    const earlier = loadRecord(this.#folder);
+    const earlier = loadRecord(this.#options.folder);
     const obsolete = isIncremental ? this.#whyObsolete(earlier, identity) : 'the build was a full one';
     const record = (this.record = earlier ?? this.record);
     this.#distrust =
@@ -166,7 +166,7 @@ export class Session {
     this.#app = app;
     this.spent = keptState;
     this.#idOf = taskIds(observer.shared.apps);
-    this.#store = new PageStore(this.#folder, obsolete ? undefined : record.generation);
+    this.#store = new PageStore(this.#options.folder, obsolete ? undefined : record.generation);
     this.#pages = new PageCache(this.#store, observer.disk, record.origins, isDry);
     this.outputs = new OutputLog(observer.disk, app.outputs, isDry);
     // It would convert pages ahead that are then not rendered.

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { MillraceError } from '../base/error.ts';
 import { didYouMean } from '../base/nearest.ts';
+import { isInside } from '../base/paths.ts';
 import type { Data } from '../base/values.ts';
 import { Frame, type Piece } from '../engines/template.ts';
 import type { View } from '../views/view.ts';
@@ -45,7 +46,7 @@ function findLayout(host: Host, name: unknown, user: View): View {
   const layout = isText ? findSource(host, 'layout', shelves, String(name)) : undefined;
   if (layout) return layout;
   // As in assemble, a layout that was never loaded may be named by its path. Content cannot leave the project that way.
-  const isInProject = isText && path.resolve(String(name)).startsWith(path.join(process.cwd(), path.sep));
+  const isInProject = isText && isInside(path.resolve(String(name)), process.cwd());
   const onDisk = isInProject && !isForeignFile(String(name)) ? shelves[0]?.getView(String(name)) : undefined;
   if (onDisk) return onDisk;
 

@@ -93,6 +93,7 @@ export class FileWriter {
       }
       if (state?.body === body) release(file, target);
     };
+    // The source need not wait for the write.
     if (state?.isTransient && state.checkpoint?.body !== body) state.checkpoint?.body.evict();
     this.#queue.add({ write, settle });
   }

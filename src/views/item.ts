@@ -1,5 +1,4 @@
 import type { Stats } from 'node:fs';
-import path from 'node:path';
 import { inspect } from 'node:util';
 import type VinylFile from 'vinyl';
 import { adopted } from '../base/adopt.ts';
@@ -7,7 +6,7 @@ import { Base, brand } from '../base/base.ts';
 import { Emitter } from '../base/emitter.ts';
 import { MillraceError } from '../base/error.ts';
 import { lazy } from '../base/lazy.ts';
-import { isInside } from '../base/paths.ts';
+import { pathFrom } from '../base/paths.ts';
 import { type Data, defineHidden, isPlainObject, type Loose } from '../base/values.ts';
 import { Body, type Contents } from './body.ts';
 import { STATE, State } from './state.ts';
@@ -123,8 +122,7 @@ export class Item extends VinylBase {
   get relative(): string {
     const { base, path: file } = this;
     if (!file) throw new MillraceError('ARGUMENT_INVALID', 'No path specified! Can not get relative.');
-    const isPlain = isInside(file, base) && path.isAbsolute(base) && !base.endsWith(path.sep);
-    return isPlain ? file.slice(base.length + 1) : path.relative(base, file);
+    return pathFrom(base, file);
   }
 
   get filename(): string {

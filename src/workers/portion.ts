@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isInside } from '../base/paths.ts';
+import { isInside, pathFrom } from '../base/paths.ts';
 
 /** One of `count` parts of a task's files, counted from 0. */
 export interface Portion {
@@ -27,8 +27,7 @@ export function holds({ index, count }: Portion, base: string, file: string): bo
 
 /** A file's path under a folder, with forward slashes. */
 export function portableName(folder: string, file: string): string {
-  const name =
-    isInside(file, folder) && !folder.endsWith(path.sep) ? file.slice(folder.length + 1) : path.relative(folder, file);
+  const name = pathFrom(folder, file);
   return path.sep === '/' ? name : name.replaceAll(path.sep, '/');
 }
 

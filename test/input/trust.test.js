@@ -16,6 +16,13 @@ const SITE = assemblefile(`
     console.log('leaks:', holders.filter((holder) => holder.leak !== undefined).length);
   });`);
 
+/** The page that a build writes, or the code of its error. */
+const outcomeOf = (project) =>
+  buildSite().then(
+    () => project.read('out/a.hbs'),
+    (error) => error.code,
+  );
+
 test.each([
   ['JSON', { 'data/it.json': JSON_KEYS }],
   ['escaped JSON', { 'data/it.json': JSON_KEYS.replace('__p', '_\\u005fp') }],
@@ -56,11 +63,7 @@ test.each(['{{partial "upload/x.burger"}}', '{{view "upload/x.burger"}}', '---\n
   '%j does not run a Burger file that was never loaded',
   async (page) => {
     const project = site({ 'upload/x.burger': '{| globalThis.ran = true |}{% body %}', 'pages/a.hbs': page });
-    const outcome = await buildSite().then(
-      () => project.read('out/a.hbs'),
-      (error) => error.code,
-    );
-    expect(outcome).toBeOneOf(['', 'VIEW_NOT_FOUND', 'LAYOUT_NOT_FOUND']);
+    expect(await outcomeOf(project)).toBeOneOf(['', 'VIEW_NOT_FOUND', 'LAYOUT_NOT_FOUND']);
     expect(globalThis.ran).toBeUndefined();
   },
 );
@@ -75,11 +78,7 @@ test.each(['{{partial ".env"}}', '{{page ".env"}}', '{{view ".env"}}', '{{view "
   '%s does not publish a file that is no template',
   async (tag) => {
     const project = site({ '.env': 'private', 'pages/a.hbs': tag });
-    const outcome = await buildSite().then(
-      () => project.read('out/a.hbs'),
-      (error) => error.code,
-    );
-    expect(outcome).toBeOneOf(['', 'VIEW_NOT_FOUND', 'PARTIAL_NOT_FOUND', 'TEMPLATE_SYNTAX']);
+    expect(await outcomeOf(project)).toBeOneOf(['', 'VIEW_NOT_FOUND', 'PARTIAL_NOT_FOUND', 'TEMPLATE_SYNTAX']);
   },
 );
 

@@ -8,7 +8,7 @@ import { assemblefile, HTML, page, small } from './sites.js';
 
 const CSS = `import less from 'gulp-less';
 app.task('css', () => app.src('styles/site.less').pipe(less()).pipe(app.dest('dist')));`;
-const styles = { 'styles/site.less': '@import "../shared/theme";\na { color: @c }', 'shared/theme.less': '@c: red;' };
+const styles = { 'styles/site.less': '@import "../common/theme";\na { color: @c }', 'common/theme.less': '@c: red;' };
 
 test('runs only the affected tasks, and sees what Less and Sass import', async () => {
   const project = site({
@@ -24,7 +24,7 @@ test('runs only the affected tasks, and sees what Less and Sass import', async (
   });
   const { after } = await watching(project);
   expect((await after({ 'pages/a.hbs': 'A' })).tasks).toEqual(['html']);
-  expect((await after({ 'shared/theme.less': '@c: blue;' })).tasks).toEqual(['css']);
+  expect((await after({ 'common/theme.less': '@c: blue;' })).tasks).toEqual(['css']);
   expect((await after({ 'styles/_ink.scss': '$c: gray;' })).tasks).toEqual(['sass']);
   expect((await after({ 'images/dot.svg': '<svg/>' })).tasks).toEqual(['images']);
   expect(project.read('dist/site.css') + project.read('dist/print.css')).toMatch(/blue[^]*gray/);
@@ -40,7 +40,7 @@ test("a site's pages depend on each other, and not on its styles", async () => {
     ...styles,
   });
   const { after } = await watching(project);
-  expect((await after({ 'shared/theme.less': '@c: blue;' })).tasks).toEqual(['css']);
+  expect((await after({ 'common/theme.less': '@c: blue;' })).tasks).toEqual(['css']);
   expect((await after({ 'pages/d.hbs': 'D' })).tasks).toEqual(['html', 'map']);
   expect(project.read('dist/sitemap.xml').match(/\w\.html/g)).toEqual(['a.html', 'b.html', 'c.html', 'd.html']);
 });

@@ -174,7 +174,7 @@ export class Evaluation implements Evaluator {
     const { job } = this;
     const context = scope.level.context ?? NO_CONTEXT;
     const isStock = this.#helpers.isStock(subject ? 'blockHelperMissing' : name, helper);
-    const self = isStock ? context : job.thisFor(helper, name, context);
+    const self = isStock ? context : job.surroundings.helperThis(name, context);
     const args = subject ?? this.#params(node, scope);
     const mayRunLater = !isStock || job.deferrals.isWaiting;
     const inner = mayRunLater && scope.data._parent ? { ...scope, data: frozen(scope.data) } : scope;
